@@ -1,0 +1,5 @@
+import sys
+
+from ugdb.shell.cli import main
+
+sys.exit(main())

@@ -1,0 +1,103 @@
+"""The PEP 249 connection."""
+
+import os
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any, Self
+
+from ugdb import limits
+from ugdb.cursor import Cursor
+from ugdb.errors import ProgrammingError
+from ugdb.executor import load
+from ugdb.executor.session import Session
+from ugdb.graph.values import as_name
+from ugdb.planner.values import Supplied
+
+
+def connect(
+    database: str | os.PathLike[str] = ":memory:",
+    *,
+    read_only: bool = False,
+    threads: int | None = None,
+    file_access: bool = True,
+) -> "Connection":
+    """Opens a database file, creating it if need be.
+
+    `threads` defaults to every core. `file_access=False` refuses statements that name a file.
+    """
+    if not isinstance(database, str | os.PathLike) or "\0" in (path := os.fsdecode(database)):
+        raise ProgrammingError("the database must be a file's path or ':memory:'")
+    if threads is not None and not (
+        isinstance(threads, Integral) and 1 <= threads <= limits.THREADS
+    ):
+        raise ProgrammingError(f"threads must be a whole number from 1 to {limits.THREADS}")
+    return Connection(Session(path or ":memory:", read_only, threads and int(threads), file_access))
+
+
+class Connection:
+    """An open database. Make one with `connect`.
+
+    Each statement commits unless BEGIN is open. `with` commits, or rolls back, and then closes.
+    """
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    @property
+    def in_transaction(self) -> bool:
+        return not self._session.closed and self._session.context.db.in_transaction
+
+    def cursor(self) -> Cursor:
+        self._session.check_open()
+        return Cursor(self)
+
+    def execute(self, statement: str, parameters: Supplied | None = ()) -> Cursor:
+        return self.cursor().execute(statement, parameters)
+
+    def executemany(self, statement: str, parameter_sets: Iterable[Supplied]) -> Cursor:
+        return self.cursor().executemany(statement, parameter_sets)
+
+    def executescript(self, script: str) -> Cursor:
+        return self.cursor().executescript(script)
+
+    def load(
+        self,
+        name: str,
+        edges: Any,
+        directed: bool | None = None,
+        *,
+        replace: bool = False,
+        append: bool = False,
+    ) -> Cursor:
+        """Makes a graph of (source, target, probability[, length]) rows, taken as they are."""
+        if replace and append:
+            raise ProgrammingError("give replace or append, not both")
+        with self._session.turn() as context:
+            mode: load.Mode = "REPLACE" if replace else "APPEND" if append else "CREATE"
+            return self.cursor()._hold(
+                load.load_object(context, as_name(name), edges, directed, mode)
+            )
+
+    def commit(self) -> None:
+        self._session.commit()
+
+    def rollback(self) -> None:
+        self._session.rollback()
+
+    def interrupt(self) -> None:
+        """From another thread: makes the running statement raise OperationalError."""
+        self._session.interrupt()
+
+    def close(self) -> None:
+        """Rolls back an open transaction and closes the file."""
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        try:
+            if kind is None and not self._session.closed:
+                self.commit()
+        finally:
+            self.close()

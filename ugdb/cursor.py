@@ -1,0 +1,128 @@
+"""The PEP 249 cursor."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Self
+
+from ugdb.errors import InterfaceError, ProgrammingError
+from ugdb.executor.result import Result
+from ugdb.language.script import Source, split
+from ugdb.planner.values import Supplied
+from ugdb.row import Row, row_class
+
+if TYPE_CHECKING:
+    from ugdb.connection import Connection
+
+Description = tuple[tuple[str, None, None, None, None, None, None], ...]
+
+
+class Cursor:
+    """Runs statements and hands out their rows. Make one with `Connection.cursor`."""
+
+    def __init__(self, connection: "Connection") -> None:
+        self.connection = connection
+        self.arraysize = 1
+        self._session = connection._session
+        self._closed = False
+        self._hold(Result())
+
+    @property
+    def description(self) -> Description | None:
+        columns = self._result.columns
+        return tuple((name, None, None, None, None, None, None) for name in columns) or None
+
+    @property
+    def rowcount(self) -> int:
+        """Rows changed by an edit or a load, rows returned by a query, else -1."""
+        result = self._result
+        return len(result.rows) if result.columns and result.changed < 0 else result.changed
+
+    @property
+    def notices(self) -> list[str]:
+        """What the last statement had to say beside its rows."""
+        return list(self._result.notices)
+
+    def execute(self, statement: str, parameters: Supplied | None = ()) -> Self:
+        """Runs one statement. `?` takes values from a sequence, and `:name` from a mapping."""
+        for source in self._single(statement):
+            self._hold(self._session.run(source, () if parameters is None else parameters))
+        return self
+
+    def executemany(self, statement: str, parameter_sets: Iterable[Supplied]) -> Self:
+        """Runs the statement for each set of parameters, all or nothing, and gathers its rows."""
+        sources, gathered = self._single(statement), Result()
+        if not isinstance(parameter_sets, Iterable):
+            raise ProgrammingError("executemany takes an iterable of parameter sets")
+        for source in sources:
+            for result in self._session.run_many(source, parameter_sets):
+                gathered.columns = result.columns
+                gathered.rows += result.rows
+                gathered.notices += result.notices
+                if result.changed >= 0:
+                    gathered.changed = max(0, gathered.changed) + result.changed
+        return self._hold(gathered)
+
+    def executescript(self, script: str) -> Self:
+        """Runs statements until one fails. Keeps the last one's rows and every notice."""
+        notices = []
+        for source in self._split(script):
+            result = self._session.run(source)
+            notices += result.notices
+            result.notices = notices
+            self._hold(result)
+        return self
+
+    def fetchone(self) -> Row | None:
+        return next(self, None)
+
+    def fetchmany(self, size: int | None = None) -> list[Row]:
+        return list(islice(self, max(0, self.arraysize if size is None else size)))
+
+    def fetchall(self) -> list[Row]:
+        return list(self)
+
+    def __iter__(self) -> Self:
+        return self
+
+    def __next__(self) -> Row:
+        self._check_open()
+        return next(self._rows)
+
+    def setinputsizes(self, sizes: Any) -> None:
+        """Does nothing, as PEP 249 allows."""
+
+    def setoutputsize(self, size: Any, column: Any = None) -> None:
+        """Does nothing, as PEP 249 allows."""
+
+    def close(self) -> None:
+        self._closed = True
+        self._hold(Result())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _hold(self, result: Result) -> Self:
+        self._result = result
+        self._rows: Iterator[Row] = map(row_class(result.columns), result.rows)
+        return self
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise InterfaceError("the cursor is closed")
+
+    def _split(self, text: str) -> Iterator[Source]:
+        self._check_open()
+        self._session.check_open()
+        self._hold(Result())
+        if not isinstance(text, str):
+            raise ProgrammingError(f"a statement must be text, not {type(text).__name__}")
+        return split(text)
+
+    def _single(self, text: str) -> list[Source]:
+        sources = list(islice(self._split(text), 2))
+        if len(sources) > 1:
+            raise ProgrammingError("execute runs one statement; executescript runs several")
+        return sources

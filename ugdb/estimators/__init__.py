@@ -1,0 +1,1 @@
+"""A method per file, behind one interface and one registry."""

@@ -1,0 +1,169 @@
+"""Runs any sampler until the goal is met, keeping the interval honest however it stops.
+
+Every choice here depends on counted work and never on the clock or the number of threads, so a
+seed gives one answer.
+"""
+
+import math
+from dataclasses import replace
+from itertools import count, pairwise
+
+from ugdb import limits
+from ugdb.estimators import intervals
+from ugdb.estimators.interface import (
+    DEFAULT_WORK,
+    Answer,
+    Block,
+    Control,
+    Goal,
+    Sampler,
+    Status,
+    Tally,
+)
+from ugdb.graph.chance import UNKNOWN, Bounds
+
+_WORK_PER_BLOCK = 400_000
+_MOST_BLOCKS = 128
+_WORK_PER_ROUND = 500_000_000
+_PILOT_SHARE = 1 / 24
+_RISK_KEPT_FOR_LIMITS = 0.04
+
+
+def run_sampler(sampler: Sampler, goal: Goal, control: Control, name: str) -> Answer:
+    if sampler.proved.width == 0 or (goal.samples is None and goal.decided_by(sampler.proved)):
+        control.step(name, "settled before any sample")
+        return Answer.proved(sampler.proved, goal, name)
+    if control.explaining:
+        control.step(name, "sample until the goal is met")
+        return Answer.proved(sampler.proved, goal, name)
+    answer = Run(sampler, goal, control).finish()
+    control.step(name, f"{answer.samples:,} samples")
+    return replace(answer, method=name)
+
+
+def blocks_of(start: int, size: int, smallest: int, work_per_sample: float) -> list[Block]:
+    """Cuts a range of worlds into enough blocks to share out, each worth a call."""
+    parts = int(min(size // smallest, size * work_per_sample / _WORK_PER_BLOCK, _MOST_BLOCKS))
+    parts = max(1, parts)
+    edges = [start + size * part // parts for part in range(parts + 1)]
+    return [Block(first, last - first) for first, last in pairwise(edges)]
+
+
+class Run:
+    """The samples drawn so far for one row."""
+
+    def __init__(self, sampler: Sampler, goal: Goal, control: Control) -> None:
+        self._sampler, self._goal, self._control = sampler, goal, control
+        self._risk = 1 - goal.confidence
+        self._drawn = Tally()
+        self._next_world = 0
+        self._budget = DEFAULT_WORK if goal.is_default else math.inf
+
+    def finish(self) -> Answer:
+        if self._goal.samples is not None:
+            answer = self._fixed(self._goal.samples)
+        elif self._goal.threshold is not None:
+            answer = self._decide()
+        else:
+            answer = self._refine()
+        return answer or self._so_far()
+
+    def _fixed(self, samples: int) -> Answer | None:
+        tally = self._draw(samples)
+        if tally is None:
+            return None
+        interval = intervals.single_look(tally, self._risk, self._sampler.hit_or_miss)
+        return self._answer(tally, interval, "estimated")
+
+    def _decide(self) -> Answer | None:
+        """Looks after each doubling, with the risk shared among all the looks there could be."""
+        for look in count():
+            if self._draw(max(self._sampler.smallest_block, self._drawn.samples)) is None:
+                break
+            risk = self._risk * (1 - _RISK_KEPT_FOR_LIMITS) * 4 / ((look + 4) * (look + 5))
+            interval = intervals.single_look(self._drawn, risk, self._sampler.hit_or_miss)
+            answer = self._answer(self._drawn, interval, "estimated")
+            self._control.latest = answer
+            if self._goal.decided_by(answer.bounds):
+                return answer
+            if not self._goal.is_default and self._excess(answer) <= 1:
+                return answer
+        return None
+
+    def _refine(self) -> Answer | None:
+        """Sizes the run from a pilot, whose samples then take no part in the answer."""
+        needed = math.inf
+        while self._drawn.samples < needed * _PILOT_SHARE:
+            more = min(3 * self._drawn.samples, 1.2 * needed * _PILOT_SHARE - self._drawn.samples)
+            if self._draw(max(self._sampler.smallest_block, math.ceil(more))) is None:
+                return None
+            rule, needed = self._plan(self._drawn)
+
+        tally, more = Tally(), needed
+        for look in count():
+            fresh = self._draw(max(self._sampler.smallest_block, math.ceil(more)))
+            if fresh is None:
+                break
+            tally = tally.plus(fresh)
+            answer = self._answer(tally, rule.interval(tally, look), "estimated")
+            if (excess := self._excess(answer)) <= 1:
+                return answer
+            more = tally.samples * min(3.0, 1.05 * excess * excess - 1)
+        return None
+
+    def _plan(self, pilot: Tally) -> tuple[intervals.Rule, float]:
+        proved, hit_or_miss = self._sampler.proved, self._sampler.hit_or_miss
+        low, high = intervals.plausible_means(pilot, hit_or_miss)
+        aims = {
+            mean: min(1.0, self._goal.half_width(proved.at(mean)) / proved.width)
+            for mean in (low, high, min(max(0.5, low), high))
+        }
+        risk = self._risk * (1 - _RISK_KEPT_FOR_LIMITS)
+        rule: intervals.Rule = intervals.BinomialRule(risk)
+        if not hit_or_miss:
+            rule = intervals.BernsteinRule(risk, pilot, min(aims.values()))
+        if min(aims.values()) < 1 / limits.SAMPLES:
+            return rule, math.inf
+        return rule, max(rule.samples_for(aim, mean) for mean, aim in aims.items())
+
+    def _excess(self, answer: Answer) -> float:
+        """The interval's half-width as a multiple of the one asked for."""
+        assert answer.value is not None
+        aim = self._goal.half_width(answer.value)
+        return answer.bounds.width / 2 / aim if aim > 0 else math.inf
+
+    def _draw(self, samples: int) -> Tally | None:
+        """That many new samples, or None if a limit came first."""
+        tally, smallest = Tally(), self._sampler.smallest_block
+        while (left := samples - tally.samples) > 0:
+            drawn = self._drawn
+            if self._control.stopped or drawn.work >= self._budget:
+                return None
+            # Rounds grow from one block, so that the cost of a sample is known before it matters.
+            cost = max(1.0, drawn.work / drawn.samples) if drawn.samples else math.inf
+            affordable = min(self._budget - drawn.work, max(_WORK_PER_ROUND, drawn.work)) / cost
+            size = max(smallest, int(affordable))
+            size = left if left < size + smallest else size
+            blocks = blocks_of(self._next_world, size, smallest, cost if drawn.samples else 0)
+            self._next_world += size
+            for part in self._control.draw(self._sampler, blocks):
+                tally, self._drawn = tally.plus(part), self._drawn.plus(part)
+            if self._drawn.samples < drawn.samples + size:
+                return None
+            if self._drawn.work > _WORK_PER_ROUND / 50:
+                self._control.latest = self._so_far()
+        return tally
+
+    def _so_far(self) -> Answer:
+        """What all the samples say when a limit cuts the run short."""
+        if self._drawn.samples == 0:
+            return Answer(None, self._sampler.proved.within(UNKNOWN), "partial")
+        risk = self._risk * _RISK_KEPT_FOR_LIMITS
+        interval = intervals.single_look(self._drawn, risk, self._sampler.hit_or_miss)
+        return self._answer(self._drawn, interval, "partial")
+
+    def _answer(self, tally: Tally, interval: tuple[float, float], status: Status) -> Answer:
+        proved = self._sampler.proved
+        value = proved.at(tally.estimate / tally.samples).clipped()
+        bounds = Bounds(*(proved.at(end).clipped() for end in interval)).including(value)
+        return Answer(value, bounds, status, tally.samples)

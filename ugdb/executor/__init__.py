@@ -1,0 +1,1 @@
+"""Runs statements and plans: transactions, threads and deadlines."""

@@ -1,0 +1,29 @@
+"""What a running statement may use and change."""
+
+import threading
+from dataclasses import dataclass
+
+from ugdb.errors import OperationalError
+from ugdb.executor.observer import Observer
+from ugdb.executor.workers import Workers
+from ugdb.store.database import Database
+from ugdb.store.snapshots import Snapshots
+
+
+@dataclass
+class Context:
+    """Lives as long as the connection."""
+
+    db: Database
+    snapshots: Snapshots
+    workers: Workers
+    observer: Observer
+    interrupted: threading.Event
+    current_graph: str | None = None
+    graph_before_transaction: str | None = None
+
+    def progress(self, label: str, done: int, total: int | None) -> None:
+        """Reports on work in the calling thread, and is where an interrupt ends it."""
+        if self.interrupted.is_set():
+            raise OperationalError("interrupted")
+        self.observer.progress(label, done, total, None)

@@ -1,0 +1,39 @@
+"""One run of a plan: the graph under its assumptions, and the workers that run its rows."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from ugdb.estimators.interface import Control, Item, Outcome, Task
+from ugdb.executor.workers import RowControl, Step, Workers
+from ugdb.graph.arrays import Graph
+from ugdb.planner.plans import Ends, Plan
+
+
+@dataclass
+class Execution:
+    """When `explaining`, methods say what they would do and skip the work itself."""
+
+    plan: Plan
+    graph: Graph
+    workers: Workers
+    explaining: bool
+    steps: list[list[Step]] = field(default_factory=list)
+
+    def task(self, ends: Ends) -> Task:
+        return self.plan.task(self.graph, ends)
+
+    def each(
+        self, function: Callable[[Item, Control], Outcome], items: Sequence[Item]
+    ) -> list[Outcome]:
+        """Runs the items in parallel, each under the plan's timeout.
+
+        The function, the items and the outcomes must be picklable, so that they can travel.
+        """
+
+        def run(item: Item, control: RowControl) -> tuple[Outcome, list[Step]]:
+            control.explaining = self.explaining
+            return function(item, control), control.steps
+
+        finished = self.workers.run(run, items, self.plan.timeout)
+        self.steps += [steps for _, steps in finished]
+        return [outcome for outcome, _ in finished]

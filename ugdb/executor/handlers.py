@@ -1,0 +1,35 @@
+"""Which function runs each kind of statement."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ugdb.executor import edits, load, queries, show
+from ugdb.executor.context import Context
+from ugdb.executor.result import Result
+from ugdb.language import syntax
+from ugdb.planner.scope import Scope
+
+HANDLERS: dict[type, Callable[[Any, Scope, Context], Result]] = {
+    syntax.Query: queries.query,
+    syntax.Explain: queries.explain_query,
+    syntax.CreateGraph: edits.create_graph,
+    syntax.DropGraph: edits.drop_graph,
+    syntax.Use: edits.use,
+    syntax.Transaction: edits.transaction,
+    syntax.InsertEdges: edits.insert_edges,
+    syntax.InsertNodes: edits.insert_nodes,
+    syntax.UpdateEdge: edits.update_edge,
+    syntax.UpdateNode: edits.update_node,
+    syntax.DeleteEdge: edits.delete_edge,
+    syntax.DeleteNode: edits.delete_node,
+    syntax.Show: show.show,
+    syntax.Load: load.load,
+}
+ROW_EDITS = (
+    syntax.InsertEdges,
+    syntax.InsertNodes,
+    syntax.UpdateEdge,
+    syntax.UpdateNode,
+    syntax.DeleteEdge,
+    syntax.DeleteNode,
+)

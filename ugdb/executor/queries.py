@@ -1,0 +1,39 @@
+"""Plans a query and hands it to the operator for its verb."""
+
+from ugdb.errors import NotSupportedError
+from ugdb.executor import explain, pairs
+from ugdb.executor.context import Context
+from ugdb.executor.execution import Execution
+from ugdb.executor.result import Result
+from ugdb.language import syntax
+from ugdb.planner.plans import Plan
+from ugdb.planner.queries import plan_query
+from ugdb.planner.scope import Scope
+
+
+def query(statement: syntax.Query, scope: Scope, context: Context) -> Result:
+    return _run(_plan(statement, scope, context), context)[0]
+
+
+def explain_query(statement: syntax.Explain, scope: Scope, context: Context) -> Result:
+    plan = _plan(statement.query, scope, context)
+    result, execution = _run(plan, context, explaining=not statement.analyze)
+    lines = explain.describe(plan, execution.steps, result if statement.analyze else None)
+    return Result(("plan",), [(line,) for line in lines], result.notices)
+
+
+def _plan(statement: syntax.Query, scope: Scope, context: Context) -> Plan:
+    with scope.db.reading():
+        plan = plan_query(statement, scope, context.snapshots)
+    context.snapshots.save_rebuilt()
+    return plan
+
+
+def _run(plan: Plan, context: Context, explaining: bool = False) -> tuple[Result, Execution]:
+    if plan.verb not in ("RELIABILITY", "REACH"):
+        raise NotSupportedError(f"{plan.verb} is not supported")
+    with plan.snapshot.assuming(plan.given) as graph:
+        execution = Execution(plan, graph, context.workers, explaining)
+        result = pairs.run(execution)
+    result.notices[:0] = plan.notices
+    return result, execution

@@ -1,0 +1,14 @@
+"""What a statement gives back."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass
+class Result:
+    """`columns` is empty for a statement that returns no rows. `changed` is PEP 249's rowcount."""
+
+    columns: tuple[str, ...] = ()
+    rows: list[tuple[Any, ...]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    changed: int = -1

@@ -1,0 +1,33 @@
+"""SHOW."""
+
+from ugdb.errors import ProgrammingError
+from ugdb.estimators.registry import METHODS, spell
+from ugdb.executor.context import Context
+from ugdb.executor.result import Result
+from ugdb.language import syntax
+from ugdb.planner.scope import Scope
+from ugdb.store import catalog, rows
+
+GRAPH_COLUMNS = ("name", "directed", "nodes", "edges")
+
+
+def show(statement: syntax.Show, scope: Scope, context: Context) -> Result:
+    subject, clauses = statement
+    limit = (
+        scope.values.whole(clauses["LIMIT"].value, "LIMIT", least=0) if "LIMIT" in clauses else None
+    )
+    if subject == "METHODS":
+        if "IN" in clauses:
+            raise ProgrammingError("methods do not belong to a graph", clauses["IN"].span)
+        listed = [(m.name, m.kind, spell(m.call().options), m.summary) for m in METHODS.values()]
+        return Result(("method", "kind", "options", "description"), list(listed[:limit]))
+    with scope.db.reading():
+        if subject == "NODES":
+            return Result(("name", "prob"), rows.list_nodes(scope.graph_of(clauses), limit))
+        if subject == "EDGES":
+            columns = ("id", "source", "target", "prob", "length")
+            return Result(columns, rows.list_edges(scope.graph_of(clauses), limit))
+        graphs = [scope.graph_of(clauses)] if "IN" in clauses else catalog.all_graphs(scope.db)
+        if subject == "GRAPHS":
+            return Result(GRAPH_COLUMNS, [catalog.summary(graph) for graph in graphs[:limit]])
+        return Result(("graph", "kind", "options", "bytes", "fresh"), [])

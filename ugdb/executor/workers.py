@@ -1,0 +1,133 @@
+"""Runs rows on a thread pool, while the calling thread watches the clock and Ctrl-C."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from typing import Any
+
+from ugdb.errors import OperationalError
+from ugdb.estimators.interface import Control, Item, Outcome
+from ugdb.executor.observer import Observer
+from ugdb.graph import compiler_state
+
+_WATCH_SECONDS = 0.02
+_GRACE_SECONDS = 0.3
+
+Step = tuple[str, str, float]
+"""An operator, what it did, and the seconds it took."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class RowControl(Control):
+    def __init__(self, workers: "Workers", timeout: float) -> None:
+        super().__init__()
+        self._workers, self._last_step = workers, time.perf_counter()
+        self.deadline = self._last_step + timeout
+        self.steps: list[Step] = []
+
+    def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        return self._workers.share(function, items)
+
+    def step(self, operator: str, detail: str) -> None:
+        before, self._last_step = self._last_step, time.perf_counter()
+        self.steps.append((operator, detail, self._last_step - before))
+
+
+class Workers:
+    def __init__(self, threads: int, observer: Observer, interrupted: threading.Event) -> None:
+        self.threads, self._observer, self._interrupted = threads, observer, interrupted
+        self._pool: ThreadPoolExecutor | None = None
+        self._owner = os.getpid()
+
+    def run(
+        self, function: Callable[[Item, RowControl], Outcome], rows: Sequence[Item], timeout: float
+    ) -> list[Outcome]:
+        """The outcome of each row, in order. A row's control is stopped after `timeout` seconds."""
+        running: set[RowControl] = set()
+        finished: list[None] = []
+        cancelled = False
+
+        def run_row(row: Item) -> Outcome:
+            control = RowControl(self, timeout)
+            running.add(control)
+            try:
+                if cancelled:
+                    raise OperationalError("interrupted")
+                return function(row, control)
+            finally:
+                running.discard(control)
+                finished.append(None)
+
+        future = self._submit(lambda: self.share(run_row, rows))
+        try:
+            watched = time.perf_counter()
+            while not _ends_within(future, max(0.001, min(_WATCH_SECONDS, timeout))):
+                watched = self._watch(list(running), watched)
+                latest = next((control.latest for control in list(running)), None)
+                self._observer.progress("rows", len(finished), len(rows), latest)
+            return future.result()
+        except BaseException:
+            cancelled = True
+            for control in list(running):
+                control.stop[0] = 1
+            if not _ends_within(future, _GRACE_SECONDS):
+                self.close()  # a thread busy compiling finishes by itself; start afresh without it
+            raise
+
+    def _watch(self, running: list[RowControl], last_watched: float) -> float:
+        if self._interrupted.is_set():
+            raise OperationalError("interrupted")
+        if compiler_state.compiled.is_set():
+            self._observer.compiling()
+        now = time.perf_counter()
+        for control in running:
+            if compiler_state.loading:  # paid once, so not charged to the row
+                control.deadline += now - last_watched
+            elif now >= control.deadline:
+                control.stop[0] = 1
+        return now
+
+    def share(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """Maps on this pool thread, helped by any idle ones, so nested calls cannot deadlock."""
+        if self.threads == 1 or len(items) < 2:
+            return [function(item) for item in items]
+        outcomes: list[Any] = [None] * len(items)
+        waiting = list(reversed(range(len(items))))
+
+        def work() -> None:
+            while True:
+                try:
+                    place = waiting.pop()
+                except IndexError:
+                    return
+                try:
+                    outcomes[place] = function(items[place])
+                except BaseException:
+                    waiting.clear()
+                    raise
+
+        helpers = [self._submit(work) for _ in range(min(self.threads, len(items)) - 1)]
+        work()
+        for helper in helpers:
+            if not helper.cancel():
+                helper.result()
+        return outcomes
+
+    def _submit(self, function: Callable[[], Outcome]) -> Future[Outcome]:
+        if self._pool is None or self._owner != os.getpid():  # threads do not survive a fork
+            self._pool, self._owner = ThreadPoolExecutor(self.threads, "ugdb"), os.getpid()
+        return self._pool.submit(function)
+
+    def close(self) -> None:
+        if self._pool is not None and self._owner == os.getpid():
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        self._pool = None
+
+
+def _ends_within(future: Future[Any], seconds: float) -> bool:
+    return bool(wait([future], seconds).done)

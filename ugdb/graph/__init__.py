@@ -1,0 +1,1 @@
+"""Graphs as arrays, with the searches, coins and reductions that methods share."""

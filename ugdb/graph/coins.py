@@ -1,0 +1,95 @@
+"""Worlds: rules that say which edges and nodes are up.
+
+A coin is a hash of (seed, world, part), so both ends of a search see one world, any split over
+threads gives one answer, and a what-if query shares its random numbers with the plain one.
+Edges are parts 0 to m - 1, and node v is part m + v.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numba.extending import overload
+
+from ugdb.graph.arrays import ALMOST_SURE, Bytes
+from ugdb.graph.jit import INLINE_OPTIONS, Function, inline
+
+UNDECIDED, UP, DOWN = 0, 1, 2
+
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+_UNIT = 2.0**-53
+
+
+@inline
+def random_word(key: Any, counter: Any) -> Any:
+    """The output of SplitMix64 at one position of the stream that `key` names."""
+    word = np.uint64(key) + (np.uint64(counter) + np.uint64(1)) * _STEP
+    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return word ^ (word >> np.uint64(31))
+
+
+@inline
+def uniform(key: Any, counter: Any) -> Any:
+    """A number in [0, 1) with 53 random bits."""
+    return np.int64(random_word(key, counter) >> np.uint64(11)) * _UNIT
+
+
+@inline
+def world_key(seed: int, world: int) -> Any:
+    return random_word(random_word(seed, 0), world)
+
+
+def is_up(world: Any, part: Any, prob: Any) -> bool:
+    """Whether a part is up, by the rule registered for the world's class. For kernels only."""
+    raise NotImplementedError
+
+
+def rule_of(world_class: type) -> Callable[[Function], Function]:
+    """Registers the decorated function as `is_up` for one class of world."""
+
+    def register(rule: Function) -> Function:
+        def choose(world: Any, part: Any, prob: Any) -> Any:
+            return rule if getattr(world, "instance_class", None) is world_class else None
+
+        overload(is_up, jit_options=INLINE_OPTIONS, strict=False)(choose)
+        return rule
+
+    return register
+
+
+class RandomWorld(NamedTuple):
+    key: np.uint64
+
+
+@rule_of(RandomWorld)
+def _tossed(world: RandomWorld, part: int, prob: float) -> bool:
+    return uniform(world.key, part) < prob
+
+
+class ExtremeWorld(NamedTuple):
+    """The parts whose probability exceeds `floor` are up."""
+
+    floor: float
+
+
+BEST_WORLD = ExtremeWorld(0.0)
+WORST_WORLD = ExtremeWorld(ALMOST_SURE)
+
+
+@rule_of(ExtremeWorld)
+def _above_floor(world: ExtremeWorld, part: int, prob: float) -> bool:
+    return prob > world.floor
+
+
+class ConditionedWorld(NamedTuple):
+    """A random world in which `state` overrules the coins of parts that are UP or DOWN."""
+
+    key: np.uint64
+    state: Bytes
+
+
+@rule_of(ConditionedWorld)
+def _decided_or_tossed(world: ConditionedWorld, part: int, prob: float) -> bool:
+    state = world.state[np.uint64(part)]
+    return (state == UP) | ((state == UNDECIDED) & (uniform(world.key, part) < prob))

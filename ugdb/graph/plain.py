@@ -1,0 +1,57 @@
+"""Rewrites a problem into the form the papers assume: one source, one target, sure nodes."""
+
+import numpy as np
+
+from ugdb.graph.arrays import Edges, Ints, Problem, build_graph, edge_list, ints, joined
+from ugdb.graph.prune import prune
+
+_CHEAP_TO_PRUNE = 2000
+
+
+def plain(problem: Problem) -> Problem:
+    """An equally reliable problem in that form, pruned where pruning is likely to pay."""
+    graph = problem.graph
+    simple = len(problem.sources) == len(problem.targets) == 1 and not graph.failing_nodes
+    if simple and not problem.bounded and graph.edge_count > _CHEAP_TO_PRUNE:
+        return problem
+    return with_sure_nodes(with_single_ends(prune(problem)))
+
+
+def with_single_ends(problem: Problem) -> Problem:
+    """Hangs a set of sources, or of targets, from one new sure node. Lengths must not be hops."""
+    graph, sources, targets = problem.graph, problem.sources, problem.targets
+    if len(sources) == len(targets) == 1:
+        return problem
+    source, target = graph.node_count, graph.node_count + 1
+    edges = joined(
+        graph.edges,
+        _free_edges(np.full_like(sources, source), sources),
+        _free_edges(targets, np.full_like(targets, target)),
+    )
+    graph = build_graph(edges, np.append(graph.node_prob, (1.0, 1.0)), graph.directed)
+    return Problem(graph, ints([source]), ints([target]), problem.limit)
+
+
+def with_sure_nodes(problem: Problem) -> Problem:
+    """Turns each failing node into an arc from its entrance to its exit.
+
+    An undirected edge becomes two independent arcs. That keeps the reliability, because a search
+    from the source has a use for only one direction of any edge.
+    """
+    graph = problem.graph
+    if not graph.failing_nodes:
+        return problem
+    failing = ints(np.flatnonzero(graph.node_prob < 1))
+    exit_of = np.arange(graph.node_count, dtype=np.int32)
+    exit_of[failing] = graph.node_count + np.arange(len(failing))
+    edges = graph.edges if graph.directed else joined(graph.edges, graph.reversed().edges)
+    edges = joined(
+        edges._replace(tail=exit_of[edges.tail]),
+        edge_list(failing, exit_of[failing], graph.node_prob[failing], np.zeros(len(failing))),
+    )
+    graph = build_graph(edges, np.ones(graph.node_count + len(failing)), directed=True)
+    return Problem(graph, problem.sources, exit_of[problem.targets], problem.limit)
+
+
+def _free_edges(tail: Ints, head: Ints) -> Edges:
+    return edge_list(tail, head, np.ones(len(tail)), np.zeros(len(tail)))

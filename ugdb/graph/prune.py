@@ -1,0 +1,138 @@
+"""Cuts a problem down to the edges on some path between its ends: Jin's equivalent subgraph."""
+
+import sys
+
+import numpy as np
+
+from ugdb.graph.arrays import Arcs, Floats, Ints, Problem, build_graph, ints
+from ugdb.graph.coins import BEST_WORLD
+from ugdb.graph.heap import pop, push
+from ugdb.graph.jit import allocating_kernel, inline, kernel
+from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
+from ugdb.graph.search import arc_length, arcs_at, degree, node_is_up, start_side
+
+UNLIMITED = sys.maxsize
+
+
+def prune(problem: Problem) -> Problem:
+    return restrict(problem, relevant_edges(problem))
+
+
+def relevant_edges(problem: Problem) -> Ints:
+    edges = relevant_edges_nearby(problem, UNLIMITED)
+    assert edges is not None
+    return edges
+
+
+def relevant_edges_nearby(problem: Problem, budget: int) -> Ints | None:
+    """The edges that can matter, or None if each end leads to more than `budget` arcs."""
+    scratch = scratch_for(problem.graph)
+    for oriented in (problem, reverse(problem)):
+        complete, edges = _edges_on_paths(oriented, scratch, budget)
+        if complete:
+            return np.unique(edges)
+    return None
+
+
+def reverse(problem: Problem) -> Problem:
+    return problem._replace(
+        graph=problem.graph.reversed(), sources=problem.targets, targets=problem.sources
+    )
+
+
+def nodes_of(problem: Problem, edges: Ints) -> Ints:
+    """The nodes that `restrict` keeps, in their new order."""
+    tail, head = problem.graph.edges.tail[edges], problem.graph.edges.head[edges]
+    return np.unique(np.concatenate((tail, head, problem.sources, problem.targets)))
+
+
+def restrict(problem: Problem, edges: Ints) -> Problem:
+    """The problem on a copy of some of its edges, with hops turned into lengths."""
+    graph, nodes = problem.graph, nodes_of(problem, edges)
+    renumbered = np.empty(graph.node_count, np.int32)
+    renumbered[nodes] = np.arange(len(nodes))
+    kept = graph.edges.select(edges)
+    kept = kept._replace(tail=renumbered[kept.tail], head=renumbered[kept.head])
+    if problem.hops:
+        kept.length[:] = 1.0
+    return Problem(
+        build_graph(kept, graph.node_prob[nodes], graph.directed),
+        ints(renumbered[problem.sources]),
+        ints(renumbered[problem.targets]),
+        problem.limit,
+    )
+
+
+def distances_to_targets(problem: Problem) -> Floats:
+    """The least length still to go from each node: infinite where the limit cannot be met."""
+    scratch = scratch_for(problem.graph)
+    nodes = scratch.near.queue[: _sweep_back(problem, scratch)]
+    distances = np.full(problem.graph.node_count, np.inf)
+    distances[nodes] = scratch.near.distance[nodes]
+    return distances
+
+
+@kernel
+def _sweep_back(problem: Problem, scratch: Scratch) -> int:
+    stamp = new_stamp(scratch)
+    return _sweep(problem, problem.graph.backward, problem.targets, scratch.near, stamp, UNLIMITED)
+
+
+@inline
+def _sweep(problem: Problem, arcs: Arcs, starts: Ints, side: Side, stamp: int, budget: int) -> int:
+    """Queues the nodes in reach with their distances. Gives their count, or -1 past the budget."""
+    size, count = start_side(problem.graph, BEST_WORLD, starts, side, stamp), 0
+    while size > 0:
+        distance, node = side.heap.keys[0], side.heap.items[0]
+        size = pop(side.heap, size)
+        if distance > side.distance[node]:
+            continue
+        side.queue[count] = node
+        count += 1
+        if problem.hops and distance + 1 > problem.limit:
+            continue
+        budget -= degree(arcs, node)
+        if budget < 0:
+            return -1
+        for arc in arcs_at(arcs, node):
+            head, further = arcs.head[arc], distance + arc_length(problem, arcs, arc)
+            if (
+                arcs.prob[arc] > 0
+                and further <= problem.limit
+                and (side.mark[head] != stamp or further < side.distance[head])
+                and node_is_up(problem.graph, BEST_WORLD, head)
+            ):
+                side.mark[head], side.distance[head] = stamp, further
+                size = push(side.heap, size, further, head)
+    return count
+
+
+@allocating_kernel
+def _edges_on_paths(problem: Problem, scratch: Scratch, budget: int) -> tuple[bool, Ints]:
+    """Sweeps from the sources, then back from the targets inside what was reached."""
+    graph, near, far = problem.graph, scratch.near, scratch.far
+    arcs, stamp = graph.backward, new_stamp(scratch)
+    if _sweep(problem, graph.forward, problem.sources, near, stamp, budget) < 0:
+        return False, np.empty(0, np.int32)
+    # The forward heap has done its work, and has room for an entry per arc.
+    edges, count = near.heap.items, 0
+    size = start_side(graph, BEST_WORLD, problem.targets, far, stamp)
+    for source in problem.sources:
+        if near.mark[source] == stamp:
+            near.mark[source] = stamp + 1  # no useful path enters a source
+    while size > 0:
+        distance, node = far.heap.keys[0], far.heap.items[0]
+        size = pop(far.heap, size)
+        if distance > far.distance[node] or near.mark[node] != stamp:
+            continue
+        for arc in arcs_at(arcs, node):
+            tail, further = arcs.head[arc], distance + arc_length(problem, arcs, arc)
+            if arcs.prob[arc] == 0 or near.mark[tail] < stamp:
+                continue
+            if near.distance[tail] + further <= problem.limit:
+                edges[count] = arcs.edge[arc]
+                count += 1
+                if far.mark[tail] != stamp or further < far.distance[tail]:
+                    far.mark[tail], far.distance[tail] = stamp, further
+                    size = push(far.heap, size, further, tail)
+    return True, edges[:count].copy()

@@ -1,0 +1,174 @@
+"""Is there a path in one world? Searches from both ends, growing the side that costs less."""
+
+from typing import Any
+
+import numpy as np
+
+from ugdb.graph.arrays import Arcs, Graph, Ints, Problem
+from ugdb.graph.coins import BEST_WORLD, WORST_WORLD, ExtremeWorld, is_up
+from ugdb.graph.heap import pop, push
+from ugdb.graph.jit import inline, kernel
+from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
+
+_MET = -1
+
+
+def has_path(problem: Problem) -> bool:
+    """Whether the reliability is above 0."""
+    return _connects_in(problem, BEST_WORLD, scratch_for(problem.graph))
+
+
+def has_sure_path(problem: Problem) -> bool:
+    """Whether the reliability is 1."""
+    return _connects_in(problem, WORST_WORLD, scratch_for(problem.graph))
+
+
+@kernel
+def _connects_in(problem: Problem, world: ExtremeWorld, scratch: Scratch) -> bool:
+    return connects(problem, world, scratch)[0]
+
+
+@inline
+def connects(problem: Problem, world: Any, scratch: Scratch) -> tuple[bool, int]:
+    """Whether a source reaches a target in this world, and how many arcs it took to tell."""
+    if problem.limit < np.inf:
+        return _connects_within(problem, world, scratch)
+    return _connects_at_all(problem, world, scratch)
+
+
+@inline
+def node_is_up(graph: Graph, world: Any, node: int) -> bool:
+    if not graph.failing_nodes:
+        return True
+    return is_up(world, len(graph.edges.prob) + node, graph.node_prob[node])
+
+
+@inline
+def degree(arcs: Arcs, node: int) -> int:
+    at = np.uint64(node)  # unsigned, which spares numba's test for a negative index
+    return arcs.first[at + np.uint64(1)] - arcs.first[at]
+
+
+@inline
+def arcs_at(arcs: Arcs, node: int) -> range:
+    at = np.uint64(node)
+    return range(np.uint64(arcs.first[at]), np.uint64(arcs.first[at + np.uint64(1)]))
+
+
+@inline
+def arc_length(problem: Problem, arcs: Arcs, arc: int) -> float:
+    """The length that counts towards the limit; without a limit, none."""
+    if problem.limit == np.inf:
+        return 0.0
+    return 1.0 if problem.hops else problem.graph.edges.length[arcs.edge[arc]]
+
+
+@inline
+def _connects_at_all(problem: Problem, world: Any, scratch: Scratch) -> tuple[bool, int]:
+    graph, mark = problem.graph, scratch.near.mark
+    ahead, behind = scratch.near.queue, scratch.far.queue
+    stamp = new_stamp(scratch)
+    ahead_size = behind_size = 0
+    for source in problem.sources:
+        if node_is_up(graph, world, source):
+            mark[source], ahead[ahead_size] = stamp, source
+            ahead_size += 1
+    for target in problem.targets:
+        if mark[target] == stamp:
+            return True, 1
+        if node_is_up(graph, world, target):
+            mark[target], behind[behind_size] = stamp + 1, target
+            behind_size += 1
+
+    ahead_done = behind_done = ahead_work = behind_work = 0
+    while ahead_done < ahead_size and behind_done < behind_size:
+        front, back = ahead[np.uint64(ahead_done)], behind[np.uint64(behind_done)]
+        work_if_ahead = ahead_work + degree(graph.forward, front)
+        work_if_behind = behind_work + degree(graph.backward, back)
+        if work_if_ahead <= work_if_behind:
+            ahead_size = _expand(graph, graph.forward, world, front, mark, stamp, ahead, ahead_size)
+            ahead_done, ahead_work = ahead_done + 1, work_if_ahead
+        else:
+            behind_size = _expand(
+                graph, graph.backward, world, back, mark, stamp + 1, behind, behind_size
+            )
+            behind_done, behind_work = behind_done + 1, work_if_behind
+    return min(ahead_size, behind_size) == _MET, 1 + ahead_work + behind_work
+
+
+@inline
+def _expand(
+    graph: Graph, arcs: Arcs, world: Any, node: int, mark: Ints, own: int, queue: Ints, size: int
+) -> int:
+    """Queues the node's new neighbours. Gives the queue's size, or _MET."""
+    other = own ^ 1
+    for arc in arcs_at(arcs, node):
+        if is_up(world, arcs.edge[arc], arcs.prob[arc]):
+            head = arcs.head[arc]
+            seen = mark[np.uint64(head)]
+            if seen == other:
+                return _MET
+            if seen != own and node_is_up(graph, world, head):
+                mark[np.uint64(head)], queue[np.uint64(size)] = own, head
+                size += 1
+    return size
+
+
+@inline
+def _connects_within(problem: Problem, world: Any, scratch: Scratch) -> tuple[bool, int]:
+    graph, near, far = problem.graph, scratch.near, scratch.far
+    stamp = new_stamp(scratch)
+    near_size = start_side(graph, world, problem.sources, near, stamp)
+    far_size = start_side(graph, world, problem.targets, far, stamp)
+    for target in problem.targets:
+        if near.mark[target] == stamp:
+            return True, 1
+
+    near_work = far_work = 0
+    # A path that neither side has seen is at least as long as both fronts together.
+    while near_size > 0 and far_size > 0 and near.heap.keys[0] + far.heap.keys[0] <= problem.limit:
+        work_if_near = near_work + degree(graph.forward, near.heap.items[0])
+        work_if_far = far_work + degree(graph.backward, far.heap.items[0])
+        if work_if_near <= work_if_far:
+            near_size = _settle(problem, graph.forward, world, near, far, stamp, near_size)
+            near_work = work_if_near
+        else:
+            far_size = _settle(problem, graph.backward, world, far, near, stamp, far_size)
+            far_work = work_if_far
+    return min(near_size, far_size) == _MET, 1 + near_work + far_work
+
+
+@inline
+def start_side(graph: Graph, world: Any, starts: Ints, side: Side, stamp: int) -> int:
+    """Puts the starts that are up in the side's heap, and gives its size."""
+    size = 0
+    for node in starts:
+        if node_is_up(graph, world, node):
+            side.mark[node], side.distance[node] = stamp, 0.0
+            size = push(side.heap, size, 0.0, node)
+    return size
+
+
+@inline
+def _settle(
+    problem: Problem, arcs: Arcs, world: Any, own: Side, other: Side, stamp: int, size: int
+) -> int:
+    """One step of Dijkstra's search. Gives the heap's size, or _MET."""
+    distance, node = own.heap.keys[0], own.heap.items[0]
+    size = pop(own.heap, size)
+    if distance > own.distance[node]:
+        return size
+    for arc in arcs_at(arcs, node):
+        if not is_up(world, arcs.edge[arc], arcs.prob[arc]):
+            continue
+        head, further = arcs.head[arc], distance + arc_length(problem, arcs, arc)
+        if other.mark[head] == stamp and further + other.distance[head] <= problem.limit:
+            return _MET
+        if (
+            further + other.heap.keys[0] <= problem.limit
+            and (own.mark[head] != stamp or further < own.distance[head])
+            and node_is_up(problem.graph, world, head)
+        ):
+            own.mark[head], own.distance[head] = stamp, further
+            size = push(own.heap, size, further, head)
+    return size

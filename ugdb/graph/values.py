@@ -1,0 +1,59 @@
+"""What counts as a name, a probability and a length, wherever the value comes from.
+
+Each check raises DataError with the cause; the caller adds the place.
+"""
+
+import math
+import numbers
+from decimal import Decimal
+from typing import Any
+
+from ugdb.errors import DataError, printable
+
+
+def _shown(value: Any) -> str:
+    return printable(repr(value)[:80])
+
+
+def as_name(value: Any) -> str:
+    """Text, or a whole number standing for its digits."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        if abs(int(value)) >= 10**1000:
+            raise DataError("a number used as a name may have 1,000 digits at most")
+        return str(int(value))
+    if not isinstance(value, str):
+        raise DataError(f"a name must be text or an integer, not {_shown(value)}")
+    if not value:
+        raise DataError("a name cannot be empty")
+    if not value.isprintable() and any(c == "\0" or "\ud800" <= c <= "\udfff" for c in value):
+        raise DataError(f"the name {_shown(value)} holds a NUL or a byte that is not text")
+    return str(value)
+
+
+def as_number(value: Any, role: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise DataError(f"{role} must be a number, not {_shown(value)}")
+    try:
+        return float(value) + 0.0  # the addition turns -0.0 into 0.0
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+    except ValueError:
+        return math.nan
+
+
+def as_probability(value: Any, role: str = "a probability") -> float:
+    number = as_number(value, role)
+    if not 0 <= number <= 1:
+        raise DataError(f"{role} must be between 0 and 1, not {spell_number(number)}")
+    return number
+
+
+def as_length(value: Any, role: str = "a length") -> float:
+    number = as_number(value, role)
+    if not 0 <= number < math.inf:
+        raise DataError(f"{role} must be finite and at least 0, not {spell_number(number)}")
+    return number
+
+
+def spell_number(number: float) -> str:
+    return "NaN" if math.isnan(number) else repr(float(number)).removesuffix(".0")

@@ -1,0 +1,52 @@
+"""GIVEN: changes a few probabilities in place for the length of one query."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from ugdb.graph.arrays import Graph
+
+
+class Assumptions(NamedTuple):
+    """New probabilities, by edge number and by node number."""
+
+    edges: Mapping[int, float]
+    nodes: Mapping[int, float]
+
+    def __bool__(self) -> bool:
+        return bool(self.edges or self.nodes)
+
+
+@contextmanager
+def assuming(graph: Graph, assumptions: Assumptions) -> Iterator[Graph]:
+    """Nobody else may read the graph's arrays until this ends."""
+    before = Assumptions(
+        {edge: graph.edges.prob[edge] for edge in assumptions.edges},
+        {node: graph.node_prob[node] for node in assumptions.nodes},
+    )
+    try:
+        _assign(graph, assumptions)
+        failing = bool((graph.node_prob < 1).any()) if assumptions.nodes else graph.failing_nodes
+        yield graph._replace(failing_nodes=failing)
+    finally:
+        _assign(graph, before)
+
+
+def edges_between(graph: Graph, tail: int, head: int) -> list[int]:
+    if tail == head:  # self-loops have no arcs
+        return np.flatnonzero((graph.edges.tail == tail) & (graph.edges.head == head)).tolist()
+    row = slice(*graph.forward.first[tail : tail + 2])
+    return sorted(graph.forward.edge[row][graph.forward.head[row] == head].tolist())
+
+
+def _assign(graph: Graph, assumptions: Assumptions) -> None:
+    edges = graph.edges
+    for node, prob in assumptions.nodes.items():
+        graph.node_prob[node] = prob
+    for edge, prob in assumptions.edges.items():
+        edges.prob[edge], edges.fail[edge] = prob, 1 - prob
+        for arcs, node in ((graph.forward, edges.tail[edge]), (graph.backward, edges.head[edge])):
+            row = slice(*arcs.first[node : node + 2])
+            arcs.prob[row][arcs.edge[row] == edge] = prob

@@ -1,0 +1,1 @@
+"""Indexes derived from a graph: arrays in, arrays out."""

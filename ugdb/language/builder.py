@@ -1,0 +1,147 @@
+"""Builds the syntax tree while Lark parses: a method per rule of grammar/ugql.lark."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from lark import Token, Transformer, v_args
+
+from ugdb import limits
+from ugdb.errors import ProgrammingError, Span
+from ugdb.language import syntax
+
+
+def _span(token: Token) -> Span:
+    return token.start_pos or 0, token.end_pos or 0
+
+
+def _unquoted(token: Token) -> str:
+    if token.type != "QUOTED":
+        return str(token)
+    quote = token[0]
+    return token[1:-1].replace(quote * 2, quote)
+
+
+def _words(children: Iterable[Any]) -> tuple[str, ...]:
+    return tuple(child.upper() for child in children if isinstance(child, Token))
+
+
+def _clauses(children: Iterable[Any]) -> syntax.Clauses:
+    clauses: syntax.Clauses = {}
+    for clause in children:
+        if clause.words[0] in clauses:
+            raise ProgrammingError(f"{clause.words[0]} is given twice", clause.span)
+        clauses[clause.words[0]] = clause
+    return clauses
+
+
+def _call(name: Token, *arguments: syntax.Expression) -> syntax.Call:
+    depth = 1 + max((a.depth for a in arguments if isinstance(a, syntax.Call)), default=0)
+    if depth > limits.NESTING:
+        raise ProgrammingError(f"an expression may nest {limits.NESTING} deep at most", _span(name))
+    return syntax.Call(name.lower(), arguments, _span(name), depth)
+
+
+@v_args(inline=True)
+class Builder(Transformer[Token, Any]):
+    use = syntax.Use
+    create_index = syntax.CreateIndex
+    drop_index = syntax.DropIndex
+    reindex = syntax.Reindex
+    new_edge = syntax.NewEdge
+    new_node = syntax.NewNode
+    update_node = syntax.UpdateNode
+    delete_edge = syntax.DeleteEdge
+    delete_node = syntax.DeleteNode
+    edge_id = syntax.EdgeId
+    check = syntax.Check
+    pair = syntax.Pair
+    pairs_file = syntax.PairsFile
+
+    def literal(self, token: Token) -> syntax.Literal:
+        return syntax.Literal(_unquoted(token), _span(token))
+
+    def parameter(self, token: Token) -> syntax.Parameter:
+        return syntax.Parameter(token[1:] or None, _span(token))
+
+    def clause(self, *children: Any) -> syntax.Clause:
+        values = tuple(child for child in children if not isinstance(child, Token))
+        return syntax.Clause(_words(children), values, _span(children[0]))
+
+    def column(self, token: Token) -> syntax.Column:
+        key = int(token[1:10]) if token.type == "POSITION" else _unquoted(token)
+        return syntax.Column(key, _span(token))
+
+    def arithmetic(self, left: Any, operator: Token, right: Any) -> syntax.Call:
+        return _call(operator, left, right)
+
+    def call(self, function: Token, *arguments: syntax.Expression) -> syntax.Call:
+        return _call(function, *arguments)
+
+    negation = call
+
+    def create_graph(self, *children: Any) -> syntax.CreateGraph:
+        words = _words(children)
+        return syntax.CreateGraph(children[-1], "UNDIRECTED" not in words, "IF" in words)
+
+    def drop_graph(self, *children: Any) -> syntax.DropGraph:
+        return syntax.DropGraph(children[-1], "IF" in _words(children))
+
+    def insert_edges(self, *children: Any) -> syntax.InsertEdges:
+        return syntax.InsertEdges(children[:-1], children[-1])
+
+    def insert_nodes(self, *children: Any) -> syntax.InsertNodes:
+        return syntax.InsertNodes(children[:-1], children[-1])
+
+    def update_edge(self, edge: Any, *children: Any) -> syntax.UpdateEdge:
+        return syntax.UpdateEdge(edge, _clauses(children[:-1]), children[-1])
+
+    def transaction(self, verb: Token) -> syntax.Transaction:
+        return syntax.Transaction(verb.upper())
+
+    def show(self, _: Token, subject: Token, *clauses: syntax.Clause) -> syntax.Show:
+        return syntax.Show(subject.upper(), _clauses(clauses))
+
+    def load(self, path: Any, graph: Any, *clauses: syntax.Clause) -> syntax.Load:
+        return syntax.Load(path, graph, _clauses(clauses))
+
+    def load_nodes(self, path: Any, graph: Any, *clauses: syntax.Clause) -> syntax.LoadNodes:
+        return syntax.LoadNodes(path, graph, _clauses(clauses))
+
+    def export(self, graph: Any, path: Any, *clauses: syntax.Clause) -> syntax.Export:
+        return syntax.Export(graph, path, _clauses(clauses))
+
+    def explain(self, analyze: Token | None, query: syntax.Query) -> syntax.Explain:
+        return syntax.Explain(analyze is not None, query)
+
+    def query(self, verb: Token, ends: Any, *clauses: syntax.Clause) -> syntax.Query:
+        return syntax.Query(verb.upper(), ends, _clauses(clauses), _span(verb))
+
+    def between(self, sources: syntax.Side, targets: syntax.Side) -> syntax.Between:
+        return syntax.Between(sources, targets, every_target=False)
+
+    def to_all(self, sources: syntax.Side, targets: syntax.Side) -> syntax.Between:
+        return syntax.Between(sources, targets, every_target=True)
+
+    def pairs(self, *pairs: syntax.Pair) -> syntax.Pairs:
+        return syntax.Pairs(pairs)
+
+    def every_node(self, star: Token) -> syntax.EveryNode:
+        return syntax.EveryNode(_span(star))
+
+    def node_set(self, *nodes: syntax.Value) -> syntax.NodeSet:
+        return syntax.NodeSet(nodes)
+
+    def assumption(self, part: Any, state: Token | syntax.Value) -> syntax.Assumption:
+        if isinstance(state, Token):
+            state = syntax.Literal("1" if state.type == "UP" else "0", _span(state))
+        return syntax.Assumption(part, state)
+
+    def method(self, name: syntax.Literal, options: Any = ()) -> syntax.Method:
+        return syntax.Method(name, options)
+
+    index = method
+
+    def options(self, *options: Any) -> Any:
+        return options
+
+    option = options

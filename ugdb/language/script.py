@@ -1,0 +1,75 @@
+"""Cuts a script into statements, and points at places in it."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from ugdb.errors import Error, printable
+
+QUOTES_AND_COMMENTS = r"""'[^']*'?|"[^"]*"?|--[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)"""
+
+_SEMICOLONS = re.compile(rf"{QUOTES_AND_COMMENTS}|(;)")
+_BLANK = re.compile(r"(?:[\s\ufeff]+|--[^\r\n]*|/\*[\s\S]*?\*/)*+")
+_LINE_BREAK = re.compile(r"\r\n?|\n")
+_EXCERPT = 60
+
+
+class Source(NamedTuple):
+    """One statement, and where it stands in its script."""
+
+    text: str
+    script: str
+    offset: int
+    path: Path | None
+
+    def locate(self, error: Error) -> None:
+        """Adds the line, the column and the underlined text to the error's message."""
+        if error._span is None and self.path is None and "\n" not in self.script.strip():
+            return
+        start, end = error._span or (0, len(self.text))
+        start, end = start + self.offset, end + self.offset
+        lines = _LINE_BREAK.split(self.script[:start])
+        before = _shown(lines[-1][-_EXCERPT:])
+        rest = _LINE_BREAK.split(self.script[start : start + _EXCERPT])[0]
+        underline = "^" * max(1, len(_shown(rest[: end - start])))
+        file = f"{printable(str(self.path))}, " if self.path else ""
+        error.args = (
+            f"{error}\n  at {file}line {len(lines)}, column {len(lines[-1]) + 1}:\n"
+            f"    {before}{_shown(rest)}\n    {' ' * len(before)}{underline}",
+        )
+        error._span = None
+
+
+def _shown(text: str) -> str:
+    return printable(text.replace("\t", " "))
+
+
+def _skip_blank(script: str, start: int, end: int) -> int:
+    blank = _BLANK.match(script, start, end)
+    return blank.end() if blank else start
+
+
+def _semicolons(script: str) -> list[int]:
+    return [match.start() for match in _SEMICOLONS.finditer(script) if match[1]]
+
+
+def split(script: str, path: Path | None = None) -> Iterator[Source]:
+    """The statements of a script, leaving out those that hold only spaces and comments."""
+    start = 0
+    for end in [*_semicolons(script), len(script)]:
+        start = _skip_blank(script, start, end)
+        if start < end:
+            yield Source(script[start:end], script, start, path)
+        start = end + 1
+
+
+def is_complete(script: str) -> bool:
+    """Whether every statement in the text has its closing semicolon."""
+    after_last = max(_semicolons(script), default=-1) + 1
+    return _skip_blank(script, after_last, len(script)) == len(script)
+
+
+def quote(name: str) -> str:
+    """A name as a statement would write it."""
+    return "'" + name.replace("'", "''") + "'"

@@ -1,0 +1,14 @@
+"""Stated limits on statements and queries. Each is above real needs and refused clearly."""
+
+STATEMENT_CHARACTERS = 16_000_000
+NESTING = 64
+SET_SIZE = 1_000_000
+SAMPLES = 10**12
+REPEATS = 100_000
+THREADS = 1024
+
+QUERY_MEMORY = 1_500_000_000
+"""Bytes of working arrays that one row's method may hold, beyond those the size of the graph."""
+
+INDEX_MEMORY = 3_000_000_000
+"""Bytes that one index may take."""

@@ -1,0 +1,1 @@
+"""Gives a syntax tree its meaning: binds names and values, and picks operators."""

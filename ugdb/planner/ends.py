@@ -1,0 +1,89 @@
+"""Resolves the ends of a query, and its GIVEN clause, into node and edge numbers."""
+
+from dataclasses import dataclass
+
+from ugdb.errors import NotSupportedError, ProgrammingError, Span
+from ugdb.formats.pairs import read_pairs
+from ugdb.graph.arrays import Ints, ints
+from ugdb.graph.what_if import Assumptions, edges_between
+from ugdb.language import syntax
+from ugdb.planner.plans import Ends
+from ugdb.planner.scope import Scope, unknown_node
+from ugdb.store.catalog import StoredGraph
+from ugdb.store.snapshots import Snapshot
+
+
+@dataclass
+class Resolver:
+    scope: Scope
+    stored: StoredGraph
+    snapshot: Snapshot
+
+    def rows(self, query: syntax.Query) -> list[Ends]:
+        match query.ends:
+            case syntax.Pairs(pairs):
+                return [self._pair(pair) for pair in pairs]
+            case syntax.PairsFile(path):
+                return self._pairs_from(path)
+            case syntax.Between(sources, targets, False):
+                (source, source_numbers), (target, target_numbers) = map(
+                    self._side, (sources, targets)
+                )
+                return [Ends(source, target, source_numbers, target_numbers)]
+        raise NotSupportedError("these ends are not supported", query.span)
+
+    def assumptions(self, clause: syntax.Clause | None) -> Assumptions:
+        edges: dict[int, float] = {}
+        nodes: dict[int, float] = {}
+        for part, prob in clause.values if clause else ():
+            is_edge = isinstance(part, syntax.Pair | syntax.EdgeId)
+            table, number = (edges, self._edge(part)) if is_edge else (nodes, self._node(part))
+            if number in table:
+                raise ProgrammingError(
+                    f"this {'edge' if is_edge else 'node'} is given twice", prob.span
+                )
+            table[number] = self.scope.values.probability(prob)
+        return Assumptions(edges, nodes)
+
+    def _number(self, name: str, span: Span, where: str = "") -> int:
+        number = self.snapshot.node_number(self.stored, name)
+        if number is None:
+            raise unknown_node(self.stored, name, span, where)
+        return number
+
+    def _node(self, value: syntax.Value) -> int:
+        return self._number(self.scope.values.name(value), value.span)
+
+    def _edge(self, edge: syntax.Pair | syntax.EdgeId) -> int:
+        ids = self.snapshot.edge_ids
+        if isinstance(edge, syntax.EdgeId):
+            return int(ids.searchsorted(self.scope.edge_id(self.stored, edge)))
+        matches = edges_between(self.snapshot.graph, *map(self._node, edge))
+        return int(ids.searchsorted(self.scope.only_edge(edge, ids[matches].tolist())))
+
+    def _pair(self, pair: syntax.Pair) -> Ends:
+        source, target = map(self.scope.values.name, pair)
+        return Ends(
+            source, target, ints([self._node(pair.source)]), ints([self._node(pair.target)])
+        )
+
+    def _pairs_from(self, path: syntax.Value) -> list[Ends]:
+        def is_node(name: str) -> bool:
+            return self.snapshot.node_number(self.stored, name) is not None
+
+        return [
+            Ends(
+                source,
+                target,
+                *(ints([self._number(end, path.span, where)]) for end in (source, target)),
+            )
+            for source, target, where in read_pairs(self.scope.path(path), is_node)
+        ]
+
+    def _side(self, side: syntax.Side) -> tuple[str, Ints]:
+        if isinstance(side, syntax.EveryNode):
+            raise NotSupportedError("* is not supported", side.span)
+        names = self.scope.values.names(side)
+        label = ", ".join(name for name, _ in names)
+        numbers = ints(sorted(self._number(name, value.span) for name, value in names))
+        return f"{{{label}}}" if self.scope.values.is_set(side) else label, numbers

@@ -1,0 +1,26 @@
+"""Where ugdb finds its grammar and migrations, and where it keeps what it can rebuild."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).parent
+
+
+def data_folder(name: str) -> Path:
+    """`grammar` or `storage`: inside the package in a wheel, beside it in a checkout."""
+    installed = _PACKAGE / "_data" / name
+    return installed if installed.is_dir() else _PACKAGE.parent / name
+
+
+def cache_folder(*parts: str) -> Path | None:
+    """A writable folder of this user's own, or None if there is none to be had."""
+    root = Path(os.environ.get("UGDB_CACHE_DIR") or platformdirs.user_cache_dir("ugdb"))
+    folder = root.joinpath(*parts)
+    try:
+        root.mkdir(mode=0o700, parents=True, exist_ok=True)
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError:
+        return None
+    return folder if os.access(folder, os.W_OK) else None

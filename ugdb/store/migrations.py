@@ -1,0 +1,51 @@
+"""Recognises a ugdb file, and brings it to the current format with the scripts in storage/."""
+
+import functools
+import sqlite3
+from pathlib import Path
+from typing import Any
+
+from ugdb.errors import DatabaseError, quoted
+from ugdb.resources import data_folder
+
+APPLICATION_ID = int.from_bytes(b"ugdb")
+
+
+@functools.cache
+def _scripts() -> list[Path]:
+    """Script number n takes a file from format n - 1 to format n."""
+    return sorted(data_folder("storage").glob("*.sql"))
+
+
+def is_current(connection: sqlite3.Connection, path: str) -> bool:
+    """False for an empty or older file. Refuses a foreign or newer one."""
+    (owner,) = connection.execute("PRAGMA application_id").fetchone()
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    (objects,) = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
+    if owner != APPLICATION_ID and (owner or version or objects):
+        raise DatabaseError(f"{quoted(path)} is another program's SQLite file, not a ugdb database")
+    if version > len(_scripts()):
+        raise DatabaseError(
+            f"{quoted(path)} is in format {version}, newer than the format {len(_scripts())} "
+            "of this ugdb; upgrade ugdb to open it"
+        )
+    return version == len(_scripts())
+
+
+def migrate(connection: sqlite3.Connection, path: str) -> None:
+    """Runs inside the caller's write transaction."""
+    if is_current(connection, path):  # another process got there first
+        return
+    # Imported only here: it takes longer than all the rest of opening a file.
+    import sqlite_utils
+
+    migrations = sqlite_utils.Migrations("ugdb")
+    for version, script in enumerate(_scripts(), start=1):
+
+        @migrations(name=script.stem)
+        def apply(db: Any, script: Path = script, version: int = version) -> None:
+            db.executescript(script.read_text(encoding="utf-8"))
+            db.execute(f"PRAGMA user_version = {version}")
+
+    migrations.apply(sqlite_utils.Database(connection, execute_plugins=False))
+    connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")

@@ -1,0 +1,179 @@
+"""A graph as arrays. The rows are the truth; a snapshot is only ever used at its own version."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import numpy as np
+
+from ugdb.errors import DatabaseError, OperationalError, quoted
+from ugdb.graph import what_if
+from ugdb.graph.arrays import Arcs, Arrays, Edges, Graph, Longs, build_graph, edge_list
+from ugdb.graph.validate import InvalidArrays, checked, checked_offsets
+from ugdb.store import catalog, derived, rows
+from ugdb.store.catalog import StoredGraph
+
+KIND = "snapshot"
+FORMAT = 1
+WORTH_STORING = 2000
+"""Edges below which reading the rows is as quick as reading a blob."""
+
+_NODE_ROW = np.dtype([("id", "i8"), ("prob", "f8")])
+_EDGE_ROW = np.dtype(
+    [("id", "i8"), ("tail", "i8"), ("head", "i8"), ("prob", "f8"), ("length", "f8")]
+)
+_LENGTHS = (0, sys.float_info.max)
+
+
+class Snapshot:
+    """Nodes and edges are numbered from 0 in the order of their ids."""
+
+    def __init__(self, graph: Graph, node_ids: Longs, edge_ids: Longs) -> None:
+        self.graph, self.node_ids, self.edge_ids = graph, node_ids, edge_ids
+        self.indexes: dict[str, Arrays] = {}
+        """Indexes read or built for this version, by their definition."""
+        self._numbers: dict[str, int] = {}
+        self._names: list[str] | None = None
+        self.altered = False
+
+    @contextmanager
+    def assuming(self, assumptions: what_if.Assumptions) -> Iterator[Graph]:
+        """The graph under GIVEN. If Ctrl-C spoils the undoing, the snapshot is not used again."""
+        self.altered = bool(assumptions)
+        with what_if.assuming(self.graph, assumptions) as graph:
+            yield graph
+        self.altered = False
+
+    def node_number(self, stored: StoredGraph, name: str) -> int | None:
+        if name not in self._numbers:
+            if (node := rows.node_id(stored, name)) is None:
+                return None
+            self._numbers[name] = int(self.node_ids.searchsorted(node))
+        return self._numbers[name]
+
+    def names(self, stored: StoredGraph) -> list[str]:
+        if self._names is None:
+            self._names = rows.node_names(stored)
+        return self._names
+
+
+class Snapshots:
+    """The snapshots that one connection holds in memory."""
+
+    def __init__(self) -> None:
+        self._held: dict[int, tuple[int, Snapshot]] = {}
+        self._unsaved: list[tuple[StoredGraph, Snapshot]] = []
+
+    def get(self, stored: StoredGraph) -> Snapshot:
+        version, snapshot = self._held.get(stored.id, (None, None))
+        if snapshot is not None and version == stored.version and not snapshot.altered:
+            return snapshot
+        self.forget(stored)
+        del snapshot  # frees the old arrays before the new ones are made
+        snapshot = load(stored)
+        if snapshot is None:
+            snapshot = from_rows(stored)
+            if snapshot.graph.edge_count >= WORTH_STORING:
+                self._unsaved.append((stored, snapshot))
+        self._held[stored.id] = stored.version, snapshot
+        return snapshot
+
+    def forget(self, stored: StoredGraph) -> None:
+        self._held.pop(stored.id, None)
+
+    def save_rebuilt(self) -> None:
+        """Spares the next process a rebuild, where the file can be written just now."""
+        while self._unsaved:
+            stored, snapshot = self._unsaved.pop()
+            if stored.db.in_transaction:
+                continue  # a full disk here must not cost the user the open transaction
+            with suppress(OperationalError), stored.db.without_waiting(), stored.db.writing():
+                if catalog.refreshed(stored).version == stored.version:
+                    save(stored, snapshot)
+
+
+def from_rows(stored: StoredGraph) -> Snapshot:
+    def read(columns: str, table: str, row: np.dtype) -> np.ndarray:
+        sql = f"SELECT {columns} FROM {table} WHERE graph = ? ORDER BY id"
+        return np.fromiter(stored.db.execute(sql, (stored.id,)), row)
+
+    try:
+        nodes = read("id, prob", "nodes", _NODE_ROW)
+        edges = read("id, source, target, prob, length", "edges", _EDGE_ROW)
+        node_ids, node_prob = nodes["id"].copy(), nodes["prob"].copy()
+        tail, head = (_numbers(node_ids, edges[end]) for end in ("tail", "head"))
+        listed = edge_list(tail, head, edges["prob"], edges["length"])
+        values = {"a node's probability": node_prob, "an edge's probability": listed.prob}
+        for name in values:
+            checked(values, name, np.float64, between=(0, 1))
+        checked({"a length": listed.length}, "a length", np.float64, between=_LENGTHS)
+    except (InvalidArrays, TypeError, ValueError, OverflowError) as error:
+        cause = error if isinstance(error, InvalidArrays) else "a value"
+        raise DatabaseError(
+            f"graph {quoted(stored.name)} was edited by another program, and {cause} is not "
+            "valid; CHECK lists the rows"
+        ) from None
+    return Snapshot(build_graph(listed, node_prob, stored.directed), node_ids, edges["id"].copy())
+
+
+def _numbers(node_ids: Longs, ends: Longs) -> Longs:
+    if len(node_ids) and int(node_ids[-1]) - int(node_ids[0]) == len(node_ids) - 1:
+        numbers = ends - node_ids[0]
+    else:
+        numbers = node_ids.searchsorted(ends)
+    inside = (numbers >= 0) & (numbers < len(node_ids))
+    if not inside.all() or (node_ids[numbers] != ends).any():
+        raise InvalidArrays("the end of an edge")
+    return numbers
+
+
+def save(stored: StoredGraph, snapshot: Snapshot) -> None:
+    graph, edges = snapshot.graph, snapshot.graph.edges
+    arrays: Arrays = {"node_ids": snapshot.node_ids, "node_prob": graph.node_prob}
+    arrays |= {"tail": edges.tail, "head": edges.head, "prob": edges.prob}
+    if (edges.length != 1).any():
+        arrays["length"] = edges.length
+    if snapshot.edge_ids[0] != 1 or snapshot.edge_ids[-1] != graph.edge_count:
+        arrays["edge_ids"] = snapshot.edge_ids
+    for way in ("forward", "backward")[: 1 + graph.directed]:
+        arcs = getattr(graph, way)
+        arrays |= {f"{way}_first": arcs.first, f"{way}_head": arcs.head, f"{way}_edge": arcs.edge}
+    derived.save(stored, KIND, FORMAT, {}, arrays)
+
+
+def load(stored: StoredGraph) -> Snapshot | None:
+    """The stored snapshot, unless it is absent, stale or damaged."""
+    arrays = derived.load(stored, KIND, FORMAT)
+    try:
+        return _assemble(arrays, stored.directed) if arrays else None
+    except InvalidArrays:
+        return None
+
+
+def _assemble(arrays: Arrays, directed: bool) -> Snapshot:
+    node_ids = checked(arrays, "node_ids", np.int64)
+    nodes = len(node_ids)
+    node_prob = checked(arrays, "node_prob", np.float64, nodes, (0, 1))
+    prob = checked(arrays, "prob", np.float64, between=(0, 1))
+    count = len(prob)
+    tail, head = (checked(arrays, end, np.int32, count, (0, nodes - 1)) for end in ("tail", "head"))
+    length = np.ones(count)
+    if "length" in arrays:
+        length = checked(arrays, "length", np.float64, count, _LENGTHS)
+    edge_ids = np.arange(1, count + 1)
+    if "edge_ids" in arrays:
+        edge_ids = checked(arrays, "edge_ids", np.int64, count)
+    arc_count = int(np.count_nonzero(tail != head)) * (1 if directed else 2)
+
+    def arcs(way: str) -> Arcs:
+        edge = checked(arrays, f"{way}_edge", np.int32, arc_count, (0, count - 1))
+        heads = checked(arrays, f"{way}_head", np.int32, arc_count, (0, nodes - 1))
+        return Arcs(
+            checked_offsets(arrays, f"{way}_first", nodes, arc_count), heads, edge, prob[edge]
+        )
+
+    forward = arcs("forward")
+    edges = Edges(tail, head, prob, 1 - prob, length)
+    backward = arcs("backward") if directed else forward
+    graph = Graph(directed, bool((node_prob < 1).any()), node_prob, edges, forward, backward)
+    return Snapshot(graph, node_ids, edge_ids)
