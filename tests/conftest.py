@@ -1,0 +1,43 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import ugdb
+from tests import reference
+from tests.truth import YUAN
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def con():
+    with ugdb.connect() as connection:
+        yield connection
+
+
+@pytest.fixture
+def yuan(con):
+    """A connection to Yuan and Wang's figure 1, where R(s, t) = 0.9176."""
+    return YUAN.load(con)
+
+
+@pytest.fixture(scope="session")
+def public_database(tmp_path_factory):
+    """A closed file that holds the graphs lastfm and nethept."""
+    database = tmp_path_factory.mktemp("public") / "public.ugdb"
+    with ugdb.connect(database) as connection:
+        for name in ("lastfm", "nethept"):
+            connection.execute(f"LOAD ? INTO {name}", (reference.path(f"data/{name}.txt"),))
+    return database
+
+
+@pytest.fixture
+def public(public_database):
+    with ugdb.connect(public_database) as connection:
+        yield connection
