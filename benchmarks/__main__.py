@@ -1,0 +1,38 @@
+"""Runs benchmark sections and prints their tables as Markdown."""
+
+import argparse
+import importlib
+import platform
+from pathlib import Path
+
+from benchmarks.bench import Bench, Missing
+
+SECTIONS = ("sampling", "startup")
+
+
+def main() -> None:
+    root = Path(__file__).parent.parent
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(SECTIONS)} (default: all)")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        default=root.parent / "shared" / "data",
+        help="folder of public graphs; docs/benchmarks.md names their sources",
+    )
+    parser.add_argument(
+        "--work", type=Path, default=root / "build" / "bench", help="folder for generated files"
+    )
+    arguments = parser.parse_args()
+    for unknown in set(arguments.sections) - set(SECTIONS):
+        parser.error(f"there is no section {unknown!r}")
+    bench = Bench(arguments.data, arguments.work)
+    print(f"Python {platform.python_version()} on {platform.machine()}")
+    for section in arguments.sections or SECTIONS:
+        try:
+            importlib.import_module(f"benchmarks.{section}").run(bench)
+        except Missing as reason:
+            print(f"\nSkipped the rest of {section}: {reason}")
+
+
+main()

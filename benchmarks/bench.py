@@ -1,0 +1,125 @@
+"""What the sections share: graphs, the C baseline, timing and tables."""
+
+import functools
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ugdb
+
+HERE = Path(__file__).parent
+PUBLIC = {"LastFM": "lastfm", "NetHEPT": "nethept"}
+GENERATED = {
+    "co-author 0.7 M": ("coauthor_small", "--edges", "710000"),
+    "co-author 7 M": ("coauthor",),
+    "co-author 7 M, mu 20": ("coauthor_mu20", "--mu", "20"),
+}
+
+
+class Missing(Exception):
+    """A data file or a package that this machine does not have."""
+
+
+class Workload(NamedTuple):
+    """`edges` and `pairs` are in the baseline's format. The database holds the graph as `g`."""
+
+    name: str
+    edges: Path
+    pairs: Path
+    database: Path
+
+    def connect(self, threads: int = 1) -> ugdb.Connection:
+        return ugdb.connect(self.database, threads=threads)
+
+    def pair_list(self) -> list[list[str]]:
+        return [line.split() for line in self.pairs.read_text().splitlines() if line.strip()]
+
+    def ask(self, con: ugdb.Connection, clauses: str, verb: str = "RELIABILITY") -> list[ugdb.Row]:
+        return con.execute(f"{verb} PAIRS FROM ? {clauses}", (self.pairs,)).fetchall()
+
+
+class Bench:
+    def __init__(self, data: Path, work: Path) -> None:
+        self.data, self.work = data, work
+        work.mkdir(parents=True, exist_ok=True)
+
+    def file(self, name: str) -> Path:
+        if not (self.data / name).exists():
+            raise Missing(f"{name} is not in the data folder")
+        return self.data / name
+
+    def workload(self, name: str) -> Workload:
+        if name in PUBLIC:
+            stem = PUBLIC[name]
+            return self.stored(name, self.file(f"{stem}.txt"), self.file(f"{stem}.pairs.txt"))
+        stem, *options = GENERATED[name]
+        edges, pairs = self.work / f"{stem}.txt", self.work / f"{stem}.pairs.txt"
+        if not pairs.exists():
+            script = HERE / "make_coauthor.py"
+            subprocess.run([sys.executable, script, self.work / stem, *options], check=True)
+        return self.stored(name, edges, pairs)
+
+    def workloads(self, *names: str) -> Iterator[Workload]:
+        """Those that can be had: the generated graphs need no download."""
+        for name in names:
+            try:
+                yield self.workload(name)
+            except Missing as reason:
+                print(f"Skipped {name}: {reason}", file=sys.stderr)
+
+    def stored(self, name: str, edges: Path, pairs: Path) -> Workload:
+        workload = Workload(name, edges, pairs, self.work / f"{edges.stem}.ugdb")
+        with workload.connect() as con:
+            if not con.execute("SHOW GRAPHS").fetchall():
+                con.execute("LOAD ? INTO g DIRECTED", (edges,))
+        return workload
+
+    @functools.cached_property
+    def _baseline_program(self) -> Path:
+        program = self.work / "baseline_mc"
+        command = ["cc", "-O3", "-march=native", "-o", program, HERE / "baseline_mc.c"]
+        subprocess.run(command, check=True)
+        return program
+
+    def baseline(self, workload: Workload, samples: int, hops: int | None = None) -> list[float]:
+        """The C program's seconds per sample, for each pair."""
+        command = [self._baseline_program, workload.edges, workload.pairs, str(samples), "1"]
+        command += [str(hops)] if hops else []
+        output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+        return [float(line.split()[3]) / samples for line in output.splitlines()]
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = function(*arguments)
+    return time.perf_counter() - start, result
+
+
+def median_time(repeats: int, function: Callable[..., Any], *arguments: Any) -> float:
+    return sorted(timed(function, *arguments)[0] for _ in range(repeats))[repeats // 2]
+
+
+def seconds(value: float) -> str:
+    for unit, size in (("s", 1), ("ms", 1e-3), ("µs", 1e-6)):
+        if value >= size:
+            return f"{figure(value / size)} {unit}"
+    return f"{figure(value / 1e-9)} ns"
+
+
+def figure(value: float) -> str:
+    """Three significant digits."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if rounded >= 1000 else f"{rounded:g}"
+
+
+def times(value: float) -> str:
+    return f"{figure(value)}×"
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    print(f"\n### {title}\n\n| {' | '.join(header)} |\n|{' --- |' * len(header)}", flush=True)
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)

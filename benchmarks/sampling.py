@@ -1,0 +1,47 @@
+"""The cost of one `mc` sample beside the C baseline's, and the gain from a second thread."""
+
+from statistics import mean
+
+from benchmarks.bench import Bench, Workload, median_time, seconds, table, timed, times
+
+# Samples a pair for the baseline and for ugdb, and for one long query.
+SAMPLES = {
+    "LastFM": (200_000, 200_000, 30_000_000),
+    "NetHEPT": (500_000, 500_000, 20_000_000),
+    "co-author 7 M": (8, 1_000, 60_000),
+}
+
+
+def run(bench: Bench) -> None:
+    workloads = list(bench.workloads(*SAMPLES))
+    header = ("Graph", "C baseline", "mc", "Speed-up")
+    table("Time per sample, one thread", header, (per_sample(bench, w) for w in workloads))
+    header = ("Graph", "One thread", "Two threads", "Speed-up", "Same row")
+    table("One long mc query", header, map(two_threads, workloads))
+
+
+def per_sample(bench: Bench, workload: Workload) -> tuple[str, ...]:
+    baseline_samples, samples, _ = SAMPLES[workload.name]
+    baseline = mean(bench.baseline(workload, baseline_samples))
+    with workload.connect() as con:
+        pairs = len(workload.ask(con, "USING mc SAMPLES 10"))
+        ours = median_time(3, workload.ask, con, f"USING mc SAMPLES {samples}") / samples / pairs
+    return workload.name, seconds(baseline), seconds(ours), times(baseline / ours)
+
+
+def two_threads(workload: Workload) -> tuple[str, ...]:
+    query, pair = "RELIABILITY ? TO ? USING mc SAMPLES ?", workload.pair_list()[0]
+    runs = []
+    for threads in (1, 2):
+        with workload.connect(threads) as con:
+            con.execute(query, (*pair, 1000))
+            took, cursor = timed(con.execute, query, (*pair, SAMPLES[workload.name][2]))
+            runs.append((took, cursor.fetchone()))
+    (one, row), (two, same) = runs
+    return (
+        workload.name,
+        seconds(one),
+        seconds(two),
+        times(one / two),
+        "yes" if row == same else "NO",
+    )
