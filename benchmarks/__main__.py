@@ -7,7 +7,11 @@ from pathlib import Path
 
 from benchmarks.bench import Bench, Missing
 
-SECTIONS = ("sampling", "startup")
+SECTIONS = [
+    path.stem
+    for path in sorted(Path(__file__).parent.glob("*.py"))
+    if "\ndef run(bench" in path.read_text(encoding="utf-8")
+]
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from typing import Any, Self
 from ugdb import limits
 from ugdb.cursor import Cursor
 from ugdb.errors import ProgrammingError
-from ugdb.executor import load
+from ugdb.executor import export, load
 from ugdb.executor.session import Session
 from ugdb.graph.values import as_name
 from ugdb.planner.values import Supplied
@@ -77,6 +77,12 @@ class Connection:
             return self.cursor()._hold(
                 load.load_object(context, as_name(name), edges, directed, mode)
             )
+
+    def to_networkx(self, name: str | None = None) -> Any:
+        """A copy of the graph, with `prob` and `length` on its edges and `prob` on its nodes."""
+        with self._session.turn() as context:
+            name = None if name is None else as_name(name)
+            return export.to_networkx(name, self._session.scope(), context)
 
     def commit(self) -> None:
         self._session.commit()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ugdb.executor import edits, load, queries, show
+from ugdb.executor import edits, export, load, queries, show
 from ugdb.executor.context import Context
 from ugdb.executor.result import Result
 from ugdb.language import syntax
@@ -24,6 +24,8 @@ HANDLERS: dict[type, Callable[[Any, Scope, Context], Result]] = {
     syntax.DeleteNode: edits.delete_node,
     syntax.Show: show.show,
     syntax.Load: load.load,
+    syntax.LoadNodes: load.load_nodes,
+    syntax.Export: export.export,
 }
 ROW_EDITS = (
     syntax.InsertEdges,

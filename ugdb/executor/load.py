@@ -2,7 +2,7 @@
 
 from typing import Any, Literal
 
-from ugdb.errors import IntegrityError, ProgrammingError, Span, quoted
+from ugdb.errors import IntegrityError, NotSupportedError, ProgrammingError, Span, quoted
 from ugdb.executor.context import Context
 from ugdb.executor.result import Result
 from ugdb.executor.show import GRAPH_COLUMNS
@@ -28,6 +28,10 @@ def load(statement: syntax.Load, scope: Scope, context: Context) -> Result:
     )
     data = read_edges(scope.path(statement.path), "UNDIRECTED" not in clauses)
     return store(context, name, data, mode, statement.graph.span)
+
+
+def load_nodes(statement: syntax.LoadNodes, scope: Scope, context: Context) -> Result:
+    raise NotSupportedError("LOAD NODES is not supported")
 
 
 def load_object(
