@@ -149,7 +149,8 @@ class Block(NamedTuple):
 class Sampler:
     """Estimates where the reliability lies between two proved bounds, as a mean score.
 
-    A sampler is plain data: it can be shared by threads and sent to another process.
+    A sampler is plain data: it can be shared by threads and sent to another process. This base
+    knows nothing, and stands for a method that was stopped before it could start.
     """
 
     proved: Bounds = UNKNOWN
@@ -158,7 +159,7 @@ class Sampler:
 
     def draw(self, block: Block, stop: Bytes) -> Tally:
         """Samples the block. Once `stop` is raised it may return fewer samples, or none."""
-        raise NotImplementedError
+        return Tally()
 
 
 class Control:

@@ -6,13 +6,8 @@ from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, Literal, NamedTuple
 
-
-class Option(NamedTuple):
-    """The default sets the type: a whole number within limits, on or off, or a method's name."""
-
-    default: int | bool | str
-    least: int = 1
-    most: int = 10**9
+from ugdb.indexes.registry import INDEXES
+from ugdb.options import Option, spell_call, with_defaults
 
 
 @dataclass(frozen=True)
@@ -42,19 +37,16 @@ class MethodCall(NamedTuple):
 
     @property
     def options(self) -> dict[str, Any]:
-        defaults = {name: option.default for name, option in self.method.options.items()}
-        return {**defaults, **self.written}
+        return with_defaults(self.method.options, self.written)
+
+    @property
+    def inner(self) -> "MethodCall | None":
+        """The method that this one hands its reduced graph to."""
+        inner = self.options.get("inner")
+        return METHODS[inner].call() if isinstance(inner, str) else inner
 
     def __str__(self) -> str:
-        return self.method.name + (f"({spell(self.written)})" if self.written else "")
-
-
-def spell(options: Mapping[str, Any]) -> str:
-    """Options as a statement would write them."""
-    return ", ".join(
-        f"{name} = {('on' if value else 'off') if isinstance(value, bool) else value}"
-        for name, value in options.items()
-    )
+        return spell_call(self.method.name, self.written)
 
 
 _THRESHOLD = {"threshold": Option(5)}
@@ -64,8 +56,35 @@ METHODS = {
     for method in (
         Method("auto", "planner", "The fastest route to the asked accuracy"),
         Method("mc", "sampler", "Hit-and-miss Monte Carlo, searching from both ends"),
+        Method("dagger", "sampler", "Dagger sampling: rare states are spread evenly over worlds"),
+        Method(
+            "karp_luby",
+            "sampler",
+            "Lists the paths, then samples their union",
+            {"paths": Option(100_000, most=10_000_000)},
+        ),
+        Method("ht", "sampler", "Horvitz–Thompson over distinct leaves"),
+        Method("rhh", "sampler", "Recursive sampling, hit-and-miss in the leaves", _THRESHOLD),
+        Method("rht", "sampler", "Recursive sampling, Horvitz–Thompson in the leaves", _THRESHOLD),
         Method(
             "rss", "sampler", "Recursive stratified sampling", {"strata": Option(50), **_THRESHOLD}
+        ),
+        Method("lp", "sampler", "Lazy propagation, corrected"),
+        Method("dmc", "sampler", "Dynamic Monte Carlo: splits a batch of worlds edge by edge"),
+        Method(
+            "bfs_sharing",
+            "sampler",
+            "One search over many stored worlds",
+            {"samples": INDEXES["worlds"].options["samples"]},
+            index="worlds",
+        ),
+        Method(
+            "probtree",
+            "sampler",
+            "Another method, on the graph that the probtree index leaves",
+            {"inner": Option("mc")},
+            index="probtree",
+            refuses=frozenset({"WITHIN", "GIVEN"}),
         ),
         Method("enumerate", "exact", "Every possible world; small graphs only"),
         Method("factoring", "exact", "Jin's R*; gives bounds when stopped"),

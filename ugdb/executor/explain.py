@@ -2,10 +2,10 @@
 
 from ugdb.errors import quoted
 from ugdb.estimators.interface import DEFAULT_ERROR, DEFAULT_RELATIVE_ERROR
-from ugdb.estimators.registry import spell
 from ugdb.executor.result import Result
 from ugdb.executor.workers import Step
 from ugdb.graph.values import spell_number
+from ugdb.options import spell_call
 from ugdb.planner.plans import Plan
 
 _ROWS_IN_DETAIL = 5
@@ -25,10 +25,8 @@ def describe(plan: Plan, steps: list[list[Step]], result: Result | None) -> list
     if plan.given:
         lines.append(f"  given: {len(plan.given.edges)} edge(s), {len(plan.given.nodes)} node(s)")
     lines.append(f"  goal: {_goal(plan)}")
-    for call in plan.calls:
-        lines.append(
-            f"  method: {call.method.name}" + (f"({spell(call.options)})" if call.options else "")
-        )
+    lines += [f"  method: {spell_call(call.method.name, call.options)}" for call in plan.calls]
+    lines += [f"  index: {use.description}" for use in plan.indexes.values()]
     for row, row_steps in enumerate(steps[:_ROWS_IN_DETAIL]):
         if len(steps) == len(plan.rows) > 1:
             lines.append(f"  {_ends(plan, row)}")

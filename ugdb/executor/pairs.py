@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from ugdb.estimators.interface import Answer
+from ugdb.estimators.solve import solve
 from ugdb.executor.execution import Execution
 from ugdb.executor.result import Result
 from ugdb.planner.plans import Plan
@@ -16,8 +17,6 @@ COLUMNS = {
 
 
 def run(execution: Execution) -> Result:
-    from ugdb.estimators.solve import solve  # brings in numba, which only queries need
-
     plan = execution.plan
     answers = execution.each(partial(solve, plan.calls[0]), [execution.task(e) for e in plan.rows])
     rows = [

@@ -1,7 +1,9 @@
 """Plans a query and hands it to the operator for its verb."""
 
+import importlib
+
 from ugdb.errors import NotSupportedError
-from ugdb.executor import explain, pairs
+from ugdb.executor import explain, indexes
 from ugdb.executor.context import Context
 from ugdb.executor.execution import Execution
 from ugdb.executor.result import Result
@@ -9,6 +11,9 @@ from ugdb.language import syntax
 from ugdb.planner.plans import Plan
 from ugdb.planner.queries import plan_query
 from ugdb.planner.scope import Scope
+
+# Modules by name: importing one brings in numba, which only queries need.
+_OPERATORS = {"RELIABILITY": "pairs", "REACH": "pairs", "COMPARE": "compare"}
 
 
 def query(statement: syntax.Query, scope: Scope, context: Context) -> Result:
@@ -30,10 +35,13 @@ def _plan(statement: syntax.Query, scope: Scope, context: Context) -> Plan:
 
 
 def _run(plan: Plan, context: Context, explaining: bool = False) -> tuple[Result, Execution]:
-    if plan.verb not in ("RELIABILITY", "REACH"):
+    if plan.verb not in _OPERATORS:
         raise NotSupportedError(f"{plan.verb} is not supported")
+    operator = importlib.import_module(f"ugdb.executor.{_OPERATORS[plan.verb]}")
+    if not explaining:
+        indexes.build_temporary(plan, context)
     with plan.snapshot.assuming(plan.given) as graph:
         execution = Execution(plan, graph, context.workers, explaining)
-        result = pairs.run(execution)
-    result.notices[:0] = plan.notices
+        result = operator.run(execution)
+    result.notices[:0] = [use.notice for use in plan.indexes.values() if use.notice]
     return result, execution

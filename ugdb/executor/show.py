@@ -1,12 +1,14 @@
 """SHOW."""
 
 from ugdb.errors import ProgrammingError
-from ugdb.estimators.registry import METHODS, spell
+from ugdb.estimators.registry import METHODS
 from ugdb.executor.context import Context
 from ugdb.executor.result import Result
 from ugdb.language import syntax
+from ugdb.options import spell
 from ugdb.planner.scope import Scope
 from ugdb.store import catalog, rows
+from ugdb.store.indexes import stored_indexes
 
 GRAPH_COLUMNS = ("name", "directed", "nodes", "edges")
 
@@ -30,4 +32,9 @@ def show(statement: syntax.Show, scope: Scope, context: Context) -> Result:
         graphs = [scope.graph_of(clauses)] if "IN" in clauses else catalog.all_graphs(scope.db)
         if subject == "GRAPHS":
             return Result(GRAPH_COLUMNS, [catalog.summary(graph) for graph in graphs[:limit]])
-        return Result(("graph", "kind", "options", "bytes", "fresh"), [])
+        indexes = [
+            (graph.name, kind, spell(index.options), index.bytes, index.fresh)
+            for graph in graphs
+            for kind, index in stored_indexes(graph).items()
+        ]
+        return Result(("graph", "kind", "options", "bytes", "fresh"), list(indexes[:limit]))

@@ -45,14 +45,14 @@ def is_up(world: Any, part: Any, prob: Any) -> bool:
     raise NotImplementedError
 
 
-def rule_of(world_class: type) -> Callable[[Function], Function]:
-    """Registers the decorated function as `is_up` for one class of world."""
+def rule_of(world_class: type, question: Any = is_up) -> Callable[[Function], Function]:
+    """Registers the decorated function as the answer to `question` for one class of world."""
 
     def register(rule: Function) -> Function:
-        def choose(world: Any, part: Any, prob: Any) -> Any:
+        def choose(world: Any, *_: Any) -> Any:
             return rule if getattr(world, "instance_class", None) is world_class else None
 
-        overload(is_up, jit_options=INLINE_OPTIONS, strict=False)(choose)
+        overload(question, jit_options=INLINE_OPTIONS, strict=False)(choose)
         return rule
 
     return register

@@ -45,6 +45,10 @@ def scratch_for(graph: Graph) -> Scratch:
     return _local.scratch
 
 
+def forget_scratch() -> None:
+    _local.scratch = None
+
+
 @inline
 def new_stamp(scratch: Scratch) -> int:
     """A stamp that no mark holds or exceeds. The next number is the caller's too."""

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Set
 from typing import Any
 
 from ugdb.errors import NotSupportedError, ProgrammingError, Span, one_of, quoted, suggestion
-from ugdb.estimators.registry import METHODS, Method, MethodCall, Option
+from ugdb.estimators.registry import METHODS, Method, MethodCall
 from ugdb.language import syntax
+from ugdb.options import Option
 from ugdb.planner.values import Values
 
 _SERVED_BY_FEW = frozenset({"TO ALL", "*", "SPREAD", "IMPORTANCE", "PATHS", "DRAW"})

@@ -1,13 +1,15 @@
 """A query with every name resolved, ready to run without the database."""
 
 import math
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from ugdb.estimators.interface import Goal, Task
 from ugdb.estimators.registry import MethodCall
-from ugdb.graph.arrays import Graph, Ints, Problem
+from ugdb.graph.arrays import Arrays, Graph, Ints, Problem
 from ugdb.graph.what_if import Assumptions
+from ugdb.indexes.registry import IndexKind
+from ugdb.options import spell_call
 from ugdb.store.snapshots import Snapshot
 
 _LENGTH_TOLERANCE = 1e-9
@@ -23,6 +25,21 @@ class Ends(NamedTuple):
 
 
 @dataclass
+class IndexUse:
+    """`arrays` is None until a temporary index is built. Only a temporary one has a notice."""
+
+    kind: IndexKind
+    options: dict[str, Any]
+    arrays: Arrays | None
+    notice: str | None
+
+    @property
+    def description(self) -> str:
+        where = "temporary" if self.notice else "stored"
+        return f"{spell_call(self.kind.name, self.options)}, {where}"
+
+
+@dataclass
 class Plan:
     verb: str
     graph_name: str
@@ -34,9 +51,13 @@ class Plan:
     calls: list[MethodCall]
     goal: Goal
     timeout: float
-    notices: list[str] = field(default_factory=list)
+    indexes: dict[str, IndexUse]
+    repeats: int
+    until_converged: bool
 
     def task(self, graph: Graph, ends: Ends) -> Task:
         """One row's work, on the snapshot's graph as GIVEN has left it."""
         limit = math.inf if self.within is None else self.within * (1 + _LENGTH_TOLERANCE)
-        return Task(Problem(graph, ends.sources, ends.targets, limit, self.hops), self.goal)
+        problem = Problem(graph, ends.sources, ends.targets, limit, self.hops)
+        indexes = {kind: use.arrays for kind, use in self.indexes.items() if use.arrays}
+        return Task(problem, self.goal, indexes=indexes)

@@ -81,6 +81,10 @@ class Snapshots:
     def forget(self, stored: StoredGraph) -> None:
         self._held.pop(stored.id, None)
 
+    def forget_indexes(self, stored: StoredGraph) -> None:
+        if stored.id in self._held:
+            self._held[stored.id][1].indexes.clear()
+
     def save_rebuilt(self) -> None:
         """Spares the next process a rebuild, where the file can be written just now."""
         while self._unsaved:

@@ -1,0 +1,62 @@
+"""BFS sharing (section 2.3 of Ke, Khan and Lim): one search carries many stored worlds as bits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
+from ugdb.graph.arrays import Bytes, Problem, Words
+from ugdb.graph.flood import STOPPED, Flood, drain, flood, in_hops_if_possible, new_flood
+from ugdb.graph.jit import count_ones, kernel
+from ugdb.graph.lanes import LANES, NO_LANES, ListedLanes, lanes_between, word_key
+
+
+def sampler(task: Task, control: Control) -> Sampler:
+    index = task.indexes.get("worlds")
+    usable = index is not None and index["seed"][0] == task.goal.seed
+    bits = index["bits"] if index and usable else np.empty(0, np.uint64)
+    return SharedSearch(in_hops_if_possible(task.problem), task.goal.seed, bits, task.every_target)
+
+
+@dataclass
+class SharedSearch(Sampler):
+    """Worlds beyond the stored `bits` are drawn as the search needs them."""
+
+    problem: Problem
+    seed: int
+    bits: Words
+    every_target: bool
+
+    def draw(self, block: Block, stop: Bytes) -> Tally:
+        state = new_flood(self.problem.graph)
+        found = _count_hits(
+            self.problem, self.seed, self.bits, self.every_target, block, state, stop
+        )
+        return Tally.of_hits(*found)
+
+
+@kernel
+def _count_hits(
+    problem: Problem,
+    seed: int,
+    bits: Words,
+    every_target: bool,
+    block: Block,
+    state: Flood,
+    stop: Bytes,
+) -> tuple[int, int, int]:
+    edges, end = len(problem.graph.edges.prob), block.start + block.size
+    done = hits = work = 0
+    for word in range(block.start // LANES, (end - 1) // LANES + 1):
+        lanes = lanes_between(word, block.start, end)
+        worlds = ListedLanes(word_key(seed, word), bits[word * edges : (word + 1) * edges])
+        count, arcs = flood(problem, worlds, lanes, state, stop)
+        if count == STOPPED:
+            break
+        some, every = NO_LANES, lanes
+        for target in problem.targets:
+            some, every = some | state.reached[target], every & state.reached[target]
+        hits += count_ones(every if every_target else some)
+        done, work = done + count_ones(lanes), work + arcs + len(problem.targets) + LANES
+        drain(state, count)
+    return done, hits, work
