@@ -1,64 +1,173 @@
-"""LOAD, and `Connection.load`."""
+"""LOAD, LOAD NODES and `Connection.load`. The readers are imported on first use."""
 
-from typing import Any, Literal
+import os
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
 
-from ugdb.errors import IntegrityError, NotSupportedError, ProgrammingError, Span, quoted
+import numpy as np
+
+from ugdb.errors import IntegrityError, OperationalError, ProgrammingError, Span, quoted
 from ugdb.executor.context import Context
 from ugdb.executor.result import Result
 from ugdb.executor.show import GRAPH_COLUMNS
-from ugdb.formats.delimited import read_edges
-from ugdb.formats.rows import read_rows
+from ugdb.formats import repeats
+from ugdb.formats.reading import Options, Reading, counted
 from ugdb.graph.named import NamedGraph
 from ugdb.language import syntax
+from ugdb.planner import loading
 from ugdb.planner.scope import Scope
-from ugdb.store import bulk, catalog
+from ugdb.store import bulk, catalog, rows, scans
+from ugdb.store.catalog import StoredGraph
+
+if TYPE_CHECKING:
+    from ugdb.formats.edges import Loaded
 
 Mode = Literal["CREATE", "REPLACE", "APPEND"]
 
 
 def load(statement: syntax.Load, scope: Scope, context: Context) -> Result:
-    clauses, name = statement.clauses, scope.values.name(statement.graph)
-    for first, second in (("DIRECTED", "UNDIRECTED"), ("REPLACE", "APPEND")):
-        if first in clauses and second in clauses:
-            raise ProgrammingError(f"give {first} or {second}, not both", clauses[second].span)
-    for word in clauses.keys() - {"DIRECTED", "UNDIRECTED", "REPLACE", "APPEND"}:
-        raise ProgrammingError(f"{word} is not supported", clauses[word].span)
+    from ugdb.formats import edges, readers
+
+    clauses, name, span = (
+        statement.clauses,
+        scope.values.name(statement.graph),
+        statement.graph.span,
+    )
+    path = scope.path(statement.path)
+    options = loading.bind(clauses, scope.values, readers.FORMATS, edges=True)
     mode: Mode = (
         "REPLACE" if "REPLACE" in clauses else "APPEND" if "APPEND" in clauses else "CREATE"
     )
-    data = read_edges(scope.path(statement.path), "UNDIRECTED" not in clauses)
-    return store(context, name, data, mode, statement.graph.span)
+    appending_to = _look_ahead(context, name, mode, span)
+    reading = Reading(quoted(str(path)), options, context.progress)
+    with readers.table_in(path, reading) as table:
+        loaded = edges.read_edges(table, reading, appending_to)
+    del table  # a graph format holds its whole text
+    with context.db.writing():
+        graph = _prepare(context, name, loaded.graph.directed, mode, span)
+        data = _without_repeats(graph, loaded, reading) if mode == "APPEND" else loaded.graph
+        result = _store(context, graph, data, reading)
+    context.current_graph = name
+    return result
 
 
 def load_nodes(statement: syntax.LoadNodes, scope: Scope, context: Context) -> Result:
-    raise NotSupportedError("LOAD NODES is not supported")
+    from ugdb.formats import nodes, readers
+
+    path = scope.path(statement.path)
+    options = loading.bind(statement.clauses, scope.values, readers.FORMATS, edges=False)
+    _look_ahead(context, scope.values.name(statement.graph), "APPEND", None)
+    with context.db.reading():
+        scope.graph(statement.graph)
+    reading = Reading(quoted(str(path)), options, context.progress, keys=1)
+    with readers.table_in(path, reading) as table:
+        data = nodes.read_nodes(table, reading)
+    with context.db.writing():
+        graph = scope.graph(statement.graph)
+        before = catalog.summary(graph)[2]
+        result = _store(context, graph, data, reading)
+    if added := result.rows[0][2] - before:
+        result.notices.append(f"added {counted(added, 'node')} that the graph did not have")
+    context.current_graph, result.changed = graph.name, len(data.names)
+    return result
 
 
 def load_object(
     context: Context, name: str, edges: Any, directed: bool | None, mode: Mode
 ) -> Result:
-    return store(context, name, read_rows(edges, directed is None or bool(directed)), mode)
+    from ugdb.formats import objects
+    from ugdb.formats.edges import read_edges
+    from ugdb.formats.rows import read_rows
 
-
-def store(
-    context: Context, name: str, data: NamedGraph, mode: Mode, span: Span | None = None
-) -> Result:
-    """Writes a graph that has been read and checked, all or nothing."""
-    count = len(data.edges.prob)
+    if directed not in (None, True, False):
+        raise ProgrammingError("directed must be True, False or None")
+    appending_to = _look_ahead(context, name, mode, None)
+    options = Options(directed=None if directed is None else bool(directed))
+    reading = Reading("", options, context.progress, has_clauses=False)
+    if (table := objects.table_of(edges, reading)) is not None:
+        data = read_edges(table, reading, appending_to).graph
+    elif isinstance(edges, str | bytes | os.PathLike):
+        raise ProgrammingError("to read a file, execute LOAD 'file' INTO graph")
+    elif isinstance(edges, Iterable) and not isinstance(edges, Mapping) and _has_rows(edges):
+        data = read_rows(edges, reading, appending_to)
+    else:
+        raise ProgrammingError(
+            "edges must be rows, a DataFrame, a NetworkX graph or a SciPy sparse matrix, "
+            f"not {type(edges).__name__}"
+        )
     with context.db.writing():
-        graph = catalog.find_graph(context.db, name)
-        if graph is None:
-            graph = catalog.create_graph(context.db, name, data.directed)
-        elif mode == "CREATE":
-            raise IntegrityError(
-                f"graph {quoted(name)} exists already; say REPLACE or APPEND", span
-            )
-        elif mode == "REPLACE":
-            graph = bulk.clear(graph, data.directed)
-        elif graph.directed != data.directed:
-            way = "directed" if graph.directed else "undirected"
-            raise ProgrammingError(f"graph {quoted(name)} is {way}, and these edges are not", span)
-        bulk.append(graph, data, lambda done: context.progress("storing edges", done, count))
-        summary = catalog.summary(graph)
+        result = _store(context, _prepare(context, name, data.directed, mode, None), data, reading)
     context.current_graph = name
-    return Result(GRAPH_COLUMNS, [summary], changed=count)
+    return result
+
+
+def _has_rows(edges: Any) -> bool:
+    return not isinstance(edges, np.ndarray) or edges.ndim > 0
+
+
+def _look_ahead(context: Context, name: str, mode: Mode, span: Span | None) -> bool | None:
+    """Refuses before a long read what would be refused after it. Gives an APPEND its direction."""
+    if context.db.read_only:
+        raise OperationalError("the database is open read-only")
+    with context.db.reading():
+        graph = _existing(context, name, mode, span)
+    return graph.directed if graph and mode == "APPEND" else None
+
+
+def _existing(context: Context, name: str, mode: Mode, span: Span | None) -> StoredGraph | None:
+    graph = catalog.find_graph(context.db, name)
+    if graph is not None and mode == "CREATE":
+        advice = "say REPLACE or APPEND" if span else "pass replace=True or append=True"
+        raise IntegrityError(f"graph {quoted(name)} exists already; {advice}", span)
+    return graph
+
+
+def _prepare(
+    context: Context, name: str, directed: bool, mode: Mode, span: Span | None
+) -> StoredGraph:
+    graph = _existing(context, name, mode, span)
+    if graph is None:
+        return catalog.create_graph(context.db, name, directed)
+    if mode == "REPLACE":
+        return bulk.clear(graph, directed, context.progress)
+    if graph.directed != directed:
+        way = "directed" if graph.directed else "undirected"
+        clause = way.upper() if span else f"directed={graph.directed}"
+        raise ProgrammingError(
+            f"graph {quoted(name)} is {way}, and these edges are not; {clause} loads them so", span
+        )
+    return graph
+
+
+def _store(context: Context, graph: StoredGraph, data: NamedGraph, reading: Reading) -> Result:
+    bulk.append(graph, data, context.progress)
+    summary = catalog.summary(graph)
+    return Result(GRAPH_COLUMNS, [summary], reading.notices, len(data.edges.prob))
+
+
+def _without_repeats(graph: StoredGraph, loaded: "Loaded", reading: Reading) -> NamedGraph:
+    """A pair that the graph has already is a repeat like any other."""
+    data, policy = loaded.graph, reading.options.duplicates
+    edges = data.edges
+    stored = scans.edges_like(graph, data, reading.progress)
+    if not len(stored.rows):
+        return data
+    extra = f"{counted(len(stored.rows), 'edge')} between nodes that the graph joins already"
+    if loaded.parallel:
+        reading.notice(f"kept {extra} as parallel edges")
+        return data
+    if policy is None:
+        row = stored.rows[0]
+        ends = " to ".join(quoted(data.names[end[row]]) for end in (edges.tail, edges.head))
+        cause = f"graph {quoted(graph.name)} has an edge from {ends} already; {repeats.ADVICE}"
+        raise reading.error(cause, int(loaded.lines[row]))
+    if policy == "MAX":
+        better = np.flatnonzero(edges.prob[stored.rows] > stored.prob)
+        for done, place in enumerate(better.tolist()):
+            if done % 10_000 == 0:
+                reading.progress("storing edges", done, len(better))
+            row = stored.rows[place]
+            values = float(edges.prob[row]), float(edges.length[row])
+            rows.update_edge(graph, int(stored.ids[place]), *values)
+    reading.notice(f"merged {extra}, keeping the {'likeliest' if policy == 'MAX' else 'first'}")
+    return data._replace(edges=edges.select(np.delete(np.arange(len(edges.prob)), stored.rows)))

@@ -1,24 +1,129 @@
-"""Reads a plain edge list: source, target and probability on each line."""
+"""Reads delimited text as a table."""
 
-from collections.abc import Iterator
-from pathlib import Path
+import itertools
+import re
+from collections.abc import Iterable, Iterator
 
-from ugdb.errors import DataError
-from ugdb.formats.rows import read_rows
-from ugdb.formats.text import records
-from ugdb.graph.named import NamedGraph
-from ugdb.graph.values import as_probability
+import numpy as np
+
+from ugdb.errors import quoted
+from ugdb.formats import layout, limits
+from ugdb.formats.fields import WHITESPACE, Row, Splitter
+from ugdb.formats.numbers import is_number
+from ugdb.formats.reading import Reading, counted
+from ugdb.formats.table import Chunk, Record, Table, chunk_of
+from ugdb.formats.text import count_lines, line_blocks
+
+Block = tuple[int, str]
+
+_SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 200_000
 
 
-def read_edges(path: Path, directed: bool) -> NamedGraph:
-    def rows() -> Iterator[tuple[str, str, float]]:
-        for place, fields in records(path):
-            try:
-                source, target, prob = fields
-                yield source, target, as_probability(float(prob))
-            except ValueError:
-                raise DataError(f"{place}expected a source, a target and a probability") from None
-            except DataError as error:
-                raise DataError(f"{place}{error}") from None
+def opening(pieces: Iterable[str], reading: Reading) -> tuple[str, Iterator[Block]]:
+    """Enough of the start to judge the layout by, and the blocks after it."""
+    blocks, start = line_blocks(pieces, reading), ""
+    for _, text in blocks:
+        start += text
+        enough = len(start) >= _SAMPLE_CHARACTERS and re.search(r"(?m)^[^#%\s]", text)
+        if enough or len(start) > 2 * limits.LINE_CHARACTERS:
+            break
+    return start, blocks
 
-    return read_rows(rows(), directed)
+
+def stated_delimiter(start: str) -> tuple[str | None, str]:
+    """What Excel's `sep=;` line says, and the text with that line left blank."""
+    match = _SEPARATOR_LINE.match(start)
+    return (match[1], start[match.end() :]) if match else (None, start)
+
+
+def read(pieces: Iterable[str], reading: Reading, delimiter: str | None = None) -> Table:
+    start, blocks = opening(pieces, reading)
+    stated, start = stated_delimiter(start)
+    delimiter = delimiter or stated or layout.find_delimiter(start, reading)
+    splitter, rows = Splitter(delimiter), layout.sample(start, delimiter)
+    if delimiter == WHITESPACE:
+        rows = [row._replace(cells=layout.without_remark(row.cells, reading.keys)) for row in rows]
+
+    def split(comment: str) -> list[str]:
+        return next(splitter.rows(comment + "\n", 0), Row(0, [])).cells
+
+    found = layout.find_layout(rows, split, reading)
+    kind = f"{layout.DELIMITERS.get(delimiter, quoted(delimiter))}-separated text"
+    table = table_of(kind, found, rows)
+    body = itertools.chain([(1, start)], blocks)
+    table.chunks = chunks(body, splitter, table, found.last_skipped, reading)
+    return table
+
+
+def table_of(kind: str, found: layout.Layout, rows: list[Row]) -> Table:
+    """A table that still needs its chunks."""
+    body = (row.cells for row in rows if row.line > found.last_skipped)
+    sample = [cells[: found.width] for cells in body if len(cells) >= found.width]
+    return Table(
+        kind,
+        found.header,
+        found.width,
+        (),
+        found.first_line,
+        sample,
+        guarded=True,
+        counts=found.counts,
+    )
+
+
+def chunks(
+    blocks: Iterable[Block], splitter: Splitter, table: Table, last_skipped: int, reading: Reading
+) -> Iterator[Chunk]:
+    width, carried, carried_line = table.width, "", 0
+    for line, text in itertools.chain(blocks, [(0, "")]):
+        if carried:
+            line = carried_line
+        elif not text or text.isspace():
+            continue
+        elif line > last_skipped and (cells := splitter.flat(text, width)):
+            yield _flat_chunk(cells, width, line)
+            continue
+        more = bool(text) and len(carried) <= limits.LINE_CHARACTERS
+        text = carried + text
+        records = []
+        for row in splitter.rows(text, line, more):
+            if row.comment is not None:
+                if row.line > last_skipped and _could_be_row(row.comment, splitter, table):
+                    table.doubtful_comments.append(row.line)
+            elif row.line > last_skipped:
+                records += fitted(row, table, reading, splitter.delimiter)
+        carried = splitter.unfinished
+        carried_line = line + count_lines(text) - count_lines(carried)
+        yield chunk_of(records)
+
+
+def _flat_chunk(cells: list[str], width: int, line: int) -> Chunk:
+    lines = np.arange(line, line + len(cells) // (width + 1))
+    return Chunk(lines, lambda index: cells[index :: width + 1])
+
+
+def fitted(row: Row, table: Table, reading: Reading, delimiter: str = "") -> list[Record]:
+    """The row, if it has the table's width."""
+    cells, width = row.cells, table.width
+    if len(cells) > width:
+        remark = delimiter == WHITESPACE and cells[width].startswith("#")
+        cells = cells[:width] if remark or not any(cells[width:]) else layout.trimmed(cells)
+    if len(cells) == width and not row.flaw:
+        return [(row.line, cells)]
+    model = "the header has" if table.header else "the other rows have"
+    cause = row.flaw or f"this row has {counted(len(cells), 'field')}, and {model} {width}"
+    if not row.flaw and len(cells) > width and delimiter in (",", WHITESPACE):
+        cause += f"; a value with a {'comma' if delimiter == ',' else 'space'} in it needs quotes"
+    reading.reject(row.line, cause)
+    return []
+
+
+def _could_be_row(comment: str, splitter: Splitter, table: Table) -> bool:
+    if not re.match(r"[#%/]+[^\s#%/]", comment) or not table.sample:
+        return False
+    cells = layout.trimmed(splitter.split(comment))
+    return len(cells) == table.width and all(
+        is_number(cell) or not is_number(model)
+        for cell, model in zip(cells[1:], table.sample[0][1:], strict=True)
+    )

@@ -1,8 +1,21 @@
 """A graph with its names, on the way between a file or a Python object and the store."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import NamedTuple, TypeVar
 
-from ugdb.graph.arrays import Edges, Floats
+import numpy as np
+
+from ugdb.graph.arrays import Edges, Floats, Ints, Longs
+
+Outcome = TypeVar("Outcome")
+
+Progress = Callable[[str, int, int | None], None]
+"""Told what is being done, how much of it is, and of how much. It may raise to cancel."""
+
+NodeRow = tuple[str, float]
+EdgeRow = tuple[int, str, str, float, float]
+"""Id, source, target, probability and length."""
 
 
 class NamedGraph(NamedTuple):
@@ -15,3 +28,34 @@ class NamedGraph(NamedTuple):
     edges: Edges
     directed: bool
     node_prob: Floats | None = None
+
+
+class GraphRows(NamedTuple):
+    """A graph on its way out. Its edges can be gone through once."""
+
+    name: str
+    directed: bool
+    nodes: Iterable[NodeRow]
+    edges: Iterable[EdgeRow]
+
+
+def pair_keys(tail: Ints, head: Ints, directed: bool) -> Longs:
+    """Numbers that are equal for edges that join the same nodes."""
+    if not directed:
+        tail, head = np.minimum(tail, head), np.maximum(tail, head)
+    return tail.astype(np.int64) << 32 | head
+
+
+def attended(progress: Progress, label: str, work: Callable[[], Outcome]) -> Outcome:
+    """Runs array work that cannot report by itself, while this thread reports and can be stopped.
+
+    The work must change nothing that outlives it, for after an interrupt it is left to run out.
+    """
+    pool = ThreadPoolExecutor(1)
+    try:
+        future = pool.submit(work)
+        while not wait([future], timeout=0.1).done:
+            progress(label, 0, None)
+        return future.result()
+    finally:
+        pool.shutdown(wait=False)

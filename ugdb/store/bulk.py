@@ -1,22 +1,23 @@
 """Adds and removes whole graphs' worth of rows. Runs inside the caller's write transaction."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from ugdb.graph.arrays import Longs, build_graph
-from ugdb.graph.named import NamedGraph
-from ugdb.store import catalog, derived, rows, snapshots
+from ugdb.graph.arrays import Floats, Longs, build_graph
+from ugdb.graph.named import NamedGraph, Progress, attended
+from ugdb.store import catalog, derived, rows, scans, snapshots
 from ugdb.store.catalog import StoredGraph
 
-Progress = Callable[[int], None]
-"""Told how many edges have been written. It may raise to cancel."""
-
 _ROWS_PER_STATEMENT = 200
-_ROWS_PER_REPORT = 100_000
+_ROWS_PER_REPORT = 50_000
 _WORTH_SUSPENDING_TRIGGERS = 1000
+
+
+def _quietly(label: str, done: int, total: int | None) -> None:
+    pass
 
 
 def append(graph: StoredGraph, data: NamedGraph, progress: Progress) -> None:
@@ -24,28 +25,41 @@ def append(graph: StoredGraph, data: NamedGraph, progress: Progress) -> None:
     edges, count = data.edges, len(data.edges.prob)
     was_empty = rows.last_node_id(graph) == 0
     with _in_bulk(graph, count + len(data.names)):
-        node_ids = _store_nodes(graph, data, was_empty)
+        node_ids = _store_nodes(graph, data, progress)
         first = rows.reserve_edge_ids(graph, count)
         edge_ids = np.arange(first, first + count)
         if count > graph.db.value("SELECT total(last_edge) / 2 FROM graphs"):
             for index in rows.LOOKUP_INDEXES:
                 graph.db.execute(f"DROP INDEX IF EXISTS {index}")
+        unit_lengths = bool((edges.length == 1).all())
         for start in range(0, count, _ROWS_PER_REPORT):
+            progress("storing edges", start, count)
             part = slice(start, start + _ROWS_PER_REPORT)
-            arrays = edge_ids[part], node_ids[edges.tail[part]], node_ids[edges.head[part]]
-            columns = (*arrays, edges.prob[part], edges.length[part])
-            _insert(graph, "edges", [column.tolist() for column in columns])
-            progress(min(count, start + _ROWS_PER_REPORT))
+            tail, head = node_ids[edges.tail[part]], node_ids[edges.head[part]]
+            columns: list[Any] = [edge_ids[part], tail, head]
+            columns += (
+                [edges.prob[part]] if unit_lengths else [edges.prob[part], edges.length[part]]
+            )
+            _insert(graph, "edges", [column.tolist() for column in columns], ", 1.0" * unit_lengths)
     if was_empty and count >= snapshots.WORTH_STORING:
-        built = build_graph(edges, _node_probs(data), graph.directed)
+        built = attended(
+            progress, "indexing", lambda: build_graph(edges, _node_probs(data), graph.directed)
+        )
+        progress("indexing", 0, None)
         snapshots.save(catalog.refreshed(graph), snapshots.Snapshot(built, node_ids, edge_ids))
+    progress("storing edges", count, count)
 
 
-def clear(graph: StoredGraph, directed: bool) -> StoredGraph:
+def clear(graph: StoredGraph, directed: bool, progress: Progress = _quietly) -> StoredGraph:
     """Empties the graph and starts its edge ids afresh. Its indexes stay, stale."""
-    with _in_bulk(graph, sum(catalog.summary(graph)[2:])):
+    done, total = 0, sum(catalog.summary(graph)[2:])
+    with _in_bulk(graph, total):
         for table in ("edges", "nodes"):
-            graph.db.execute(f"DELETE FROM {table} WHERE graph = ?", (graph.id,))
+            batch = f"SELECT id FROM {table} WHERE graph = :id ORDER BY id LIMIT {_ROWS_PER_REPORT}"
+            sql = f"DELETE FROM {table} WHERE graph = :id AND id <= (SELECT max(id) FROM ({batch}))"
+            while deleted := graph.db.execute(sql, {"id": graph.id}).rowcount:
+                done += deleted
+                progress("removing the old graph", done, total)
     derived.delete(graph, snapshots.KIND)
     sql = "UPDATE graphs SET directed = ?, last_edge = 0 WHERE id = ?"
     graph.db.execute(sql, (directed, graph.id))
@@ -58,38 +72,47 @@ def drop_graph(graph: StoredGraph) -> None:
         graph.db.execute(f"DELETE FROM {table} WHERE {key} = ?", (graph.id,))
 
 
-def _node_probs(data: NamedGraph) -> np.ndarray:
+def _node_probs(data: NamedGraph) -> Floats:
     if data.node_prob is None:
         return np.ones(len(data.names))
     return np.nan_to_num(data.node_prob, nan=1.0)
 
 
-def _store_nodes(graph: StoredGraph, data: NamedGraph, was_empty: bool) -> Longs:
+def _store_nodes(graph: StoredGraph, data: NamedGraph, progress: Progress) -> Longs:
     """The id of each name, new or old."""
-    ids = np.zeros(len(data.names), np.int64)
-    new = np.ones(len(data.names), bool)
-    for place, name in enumerate(() if was_empty else data.names):
-        if (node := rows.node_id(graph, name)) is not None:
-            ids[place], new[place] = node, False
-            if data.node_prob is not None and not np.isnan(data.node_prob[place]):
-                rows.update_node(graph, node, float(data.node_prob[place]))
-    ids[new] = rows.last_node_id(graph) + 1 + np.arange(new.sum())
-    names = data.names if was_empty else [data.names[place] for place in np.flatnonzero(new)]
-    _insert(graph, "nodes", [ids[new].tolist(), names, _node_probs(data)[new].tolist()])
+    ids, old = scans.node_ids(graph, data.names, progress)
+    new = np.flatnonzero(~old)
+    ids[new] = rows.last_node_id(graph) + 1 + np.arange(len(new))
+    probs = _node_probs(data)
+    for start in range(0, len(new), _ROWS_PER_REPORT):
+        progress("storing nodes", start, len(new))
+        part = new[start : start + _ROWS_PER_REPORT]
+        names = [data.names[place] for place in part.tolist()]
+        _insert(graph, "nodes", [ids[part].tolist(), names, probs[part].tolist()])
+    changed = new[:0] if data.node_prob is None else np.flatnonzero(old & ~np.isnan(data.node_prob))
+    for start in range(0, len(changed), _ROWS_PER_REPORT):
+        progress("storing nodes", start, len(changed))
+        part = changed[start : start + _ROWS_PER_REPORT]
+        graph.db.executemany(
+            f"UPDATE nodes SET prob = ? WHERE graph = {graph.id:d} AND id = ?",
+            zip(probs[part].tolist(), ids[part].tolist(), strict=True),
+        )
     return ids
 
 
-def _insert(graph: StoredGraph, table: str, columns: Sequence[list[Any]]) -> None:
-    """Writes many rows per statement, which halves the cost of a row."""
+def _insert(graph: StoredGraph, table: str, columns: Sequence[list[Any]], rest: str = "") -> None:
+    """Writes many rows per statement, which halves the cost of a row. `rest` ends each row."""
     width = len(columns)
     values: list[Any] = [None] * (width * len(columns[0]))
     for place, column in enumerate(columns):
         values[place::width] = column
-    row = f"({graph.id:d}{', ?' * width})"
-    for start in range(0, len(values), width * _ROWS_PER_STATEMENT):
-        part = values[start : start + width * _ROWS_PER_STATEMENT]
-        # OR FAIL spares SQLite a journal per statement; the caller's rollback undoes a failure.
-        sql = f"INSERT OR FAIL INTO {table} VALUES {', '.join([row] * (len(part) // width))}"
+    row = f"({graph.id:d}{', ?' * width}{rest})"
+    step, sql = width * _ROWS_PER_STATEMENT, ""
+    for start in range(0, len(values), step):
+        part = values[start : start + step]
+        if not sql or len(part) < step:
+            # OR FAIL spares SQLite a journal per statement; the caller's rollback undoes a failure.
+            sql = f"INSERT OR FAIL INTO {table} VALUES {', '.join([row] * (len(part) // width))}"
         graph.db.execute(sql, part)
 
 
@@ -101,7 +124,7 @@ def _in_bulk(graph: StoredGraph, row_count: int) -> Iterator[None]:
     if row_count >= _WORTH_SUSPENDING_TRIGGERS:
         triggers = db.execute(
             "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND name IN "
-            "('node_inserted', 'node_deleted', 'edge_inserted', 'edge_deleted')"
+            "('node_inserted', 'node_updated', 'node_deleted', 'edge_inserted', 'edge_deleted')"
         ).fetchall()
     for name, _ in triggers:
         db.execute(f"DROP TRIGGER {name}")

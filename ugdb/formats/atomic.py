@@ -1,0 +1,70 @@
+"""Writes a file so that it appears whole or not at all."""
+
+import importlib
+import itertools
+import os
+import shutil
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+from ugdb.errors import OperationalError, quoted
+
+COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+
+_PIECES_PER_WRITE = 2000
+
+
+def write_text(path: Path, pieces: Iterable[str], replace: bool) -> None:
+    """In UTF-8, and compressed if the name asks for it. A link is written through."""
+    name = quoted(str(path))
+    taken = OperationalError(f"{name} exists already; say REPLACE to overwrite it")
+    try:
+        target = Path(os.path.realpath(path))
+        if os.path.lexists(target) and not target.is_file():
+            raise OperationalError(f"cannot write {name}: it is not an ordinary file")
+        if target.exists() and not replace:
+            raise taken
+        draft = target.with_name(f".ugdb-{os.urandom(8).hex()}.tmp")
+        try:
+            _write(draft, pieces, COMPRESSORS.get(path.suffix.lower()))
+            _publish(draft, target, replace)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except FileExistsError:
+        raise taken from None
+    except OSError as error:
+        raise OperationalError(f"cannot write {name}: {error.strerror}") from None
+    except UnicodeEncodeError:
+        raise OperationalError(f"cannot write {name}: the system cannot spell its name") from None
+
+
+def _write(draft: Path, pieces: Iterable[str], compressor: str | None) -> None:
+    pieces = iter(pieces)
+    with open(draft, "xb") as file:
+        with ExitStack() as stack:
+            stream = file
+            if compressor == "gzip":  # without the draft's name in its header
+                packer = importlib.import_module("gzip").GzipFile("", "wb", 6, file, mtime=0)
+                stream = stack.enter_context(packer)
+            elif compressor:
+                stream = stack.enter_context(importlib.import_module(compressor).open(file, "wb"))
+            while batch := list(itertools.islice(pieces, _PIECES_PER_WRITE)):
+                stream.write("".join(batch).encode())
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _publish(draft: Path, target: Path, replace: bool) -> None:
+    if replace:
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+        return
+    try:
+        os.link(draft, target)  # unlike a rename, this fails if the name was taken meanwhile
+    except OSError:
+        if target.exists():
+            raise FileExistsError from None
+        os.replace(draft, target)  # a file system without links

@@ -1,0 +1,84 @@
+"""The arithmetic of PROB and LENGTH, worked out a whole column at a time."""
+
+import functools
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ugdb.errors import Span
+
+
+class Column(NamedTuple):
+    """A header name, or a position counted from 1."""
+
+    key: str | int
+    span: Span | None = None
+
+
+class Degree(NamedTuple):
+    """`outdegree()` of an edge's source, or `indegree()` of its target."""
+
+    function: str
+
+
+class Call(NamedTuple):
+    function: str
+    arguments: tuple["Expression", ...]
+
+
+Expression = float | Column | Degree | Call
+
+DEGREES = ("outdegree", "indegree")
+ARGUMENTS = {"exp": 1, "log": 1, "min": None, "max": None, "outdegree": 0, "indegree": 0}
+"""How many arguments each function takes; None for two or more."""
+
+_UNARY = {"-": np.negative, "exp": np.exp, "log": np.log}
+_FOLDED: dict[str, Callable[[Any, Any], Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "min": np.minimum,
+    "max": np.maximum,
+}
+_BINDING = {"+": 1, "-": 1, "*": 2, "/": 2}
+
+
+def columns_of(expression: Expression | None) -> Iterator[Column]:
+    if isinstance(expression, Column):
+        yield expression
+    elif isinstance(expression, Call):
+        for argument in expression.arguments:
+            yield from columns_of(argument)
+
+
+def evaluate(expression: Expression, values: Callable[[Column | Degree], Any]) -> Any:
+    """An array, or one number. What has no value comes out as NaN or infinity."""
+    if isinstance(expression, float):
+        return expression
+    if not isinstance(expression, Call):
+        return values(expression)
+    arguments = (evaluate(argument, values) for argument in expression.arguments)
+    with np.errstate(all="ignore"):
+        if len(expression.arguments) == 1:
+            return _UNARY[expression.function](*arguments)
+        return functools.reduce(_FOLDED[expression.function], arguments)
+
+
+def spell(expression: Expression, label: Callable[[Column], str], binding: int = 0) -> str:
+    """The expression as a statement would have it."""
+    if isinstance(expression, float):
+        return repr(expression).removesuffix(".0")
+    if isinstance(expression, Column):
+        return label(expression)
+    if isinstance(expression, Degree):
+        return f"{expression.function}()"
+    function, arguments = expression
+    if function not in _BINDING:
+        return f"{function}({', '.join(spell(argument, label) for argument in arguments)})"
+    if len(arguments) == 1:
+        return f"-{spell(arguments[0], label, 3)}"
+    own = _BINDING[function]
+    text = f"{spell(arguments[0], label, own)} {function} {spell(arguments[1], label, own + 1)}"
+    return f"({text})" if own < binding else text

@@ -1,0 +1,129 @@
+"""Opens a file as a stream of bytes, whatever it is compressed with."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path, PurePath
+from typing import IO, Any, NamedTuple
+
+from ugdb.errors import OperationalError, one_of, quoted
+from ugdb.formats import limits
+from ugdb.formats.reading import Reading
+
+BLOCK_BYTES = 1 << 18
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zip")
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+class Source(NamedTuple):
+    """`suffix` is that of the file inside any compression. A workbook is left unpacked."""
+
+    blocks: Iterator[bytes]
+    suffix: str
+    workbook: IO[bytes] | None = None
+
+
+@contextmanager
+def opened(path: Path, reading: Reading) -> Iterator[Source]:
+    with ExitStack() as stack:
+        try:
+            raw = stack.enter_context(open(path, "rb"))
+            start = raw.peek(10)
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or "the name is not a valid path"
+            raise OperationalError(f"cannot read {reading.name}: {cause}") from None
+        name = path.stem if path.suffix.lower() in COMPRESSED_SUFFIXES else path.name
+        stream: Any = raw
+        with _unpacking(reading):
+            if start.startswith(_ZIP):
+                import zipfile
+
+                archive = stack.enter_context(zipfile.ZipFile(raw))
+                size = sum(member.file_size for member in archive.infolist())
+                _check_growth(reading, size, os.fstat(raw.fileno()).st_size)
+                if "xl/workbook.xml" in archive.namelist():
+                    check_document(reading, size)
+                    stream = None
+                else:
+                    name = _only_member(archive.namelist(), reading)
+                    stream = stack.enter_context(archive.open(name))
+            elif module := _compression(start):
+                stream = stack.enter_context(module.open(raw))
+        if stream is None:
+            yield Source(iter(()), ".xlsx", raw)
+        else:
+            yield Source(_blocks(stream, raw, reading), PurePath(name).suffix.lower())
+
+
+def _compression(start: bytes) -> Any:
+    import bz2
+    import gzip
+    import lzma
+
+    if start.startswith(b"BZh") and start[4:10] in (b"1AY&SY", b"\x17rE8P\x90"):
+        return bz2
+    return gzip if start[:2] == b"\x1f\x8b" else lzma if start[:6] == b"\xfd7zXZ\0" else None
+
+
+def _only_member(names: list[str], reading: Reading) -> str:
+    if "mimetype" in names or "[Content_Types].xml" in names:
+        raise reading.error("this kind of office document cannot be read; save it as xlsx or CSV")
+    files = [
+        name
+        for name in names
+        if not name.endswith("/") and not PurePath(name).name.startswith((".", "__MACOSX"))
+    ]
+    data = [n for n in files if not PurePath(n).name.lower().startswith(("readme", "licen"))]
+    if len(data or files) != 1:
+        held = one_of(map(quoted, files[:10]), "and") if files else "nothing"
+        raise reading.error(f"a zip archive must hold one data file, and this one holds {held}")
+    return (data or files)[0]
+
+
+def _blocks(stream: IO[bytes], raw: IO[bytes], reading: Reading) -> Iterator[bytes]:
+    size, done = os.fstat(raw.fileno()).st_size, 0
+    while True:
+        with _unpacking(reading):
+            block = stream.read(BLOCK_BYTES)
+        if not block:
+            return
+        done += len(block)
+        used = raw.tell() if raw.seekable() else done
+        if stream is not raw:
+            _check_growth(reading, done, used)
+        reading.progress("reading", used, size or None)
+        yield block
+
+
+def _check_growth(reading: Reading, size: int, packed: int) -> None:
+    if size > limits.DECOMPRESSED_BYTES:
+        limit = f"{limits.DECOMPRESSED_BYTES:,} bytes"
+    elif size > max(limits.FREE_EXPANSION_BYTES, limits.EXPANSION * packed):
+        limit = f"{limits.EXPANSION} times its size"
+    else:
+        return
+    raise reading.error(
+        f"a compressed file may expand to {limit} at most; if you trust it, unpack it first"
+    )
+
+
+def check_document(reading: Reading, size: int) -> None:
+    if size > limits.DOCUMENT_BYTES:
+        raise reading.error(f"a file of this kind may hold {limits.DOCUMENT_BYTES:,} bytes at most")
+
+
+@contextmanager
+def _unpacking(reading: Reading) -> Iterator[None]:
+    import lzma
+    import zipfile
+    import zlib
+
+    damage = (EOFError, OSError, ValueError, OverflowError, zlib.error, lzma.LZMAError)
+    try:
+        yield
+    except (*damage, zipfile.BadZipFile) as error:
+        raise reading.error(f"the file is damaged or cut short ({error})") from None
+    except RuntimeError as error:  # a password, or a method that zipfile lacks
+        cause = "it has a password" if "password" in str(error) else error
+        raise reading.error(f"the archive cannot be unpacked: {cause}") from None

@@ -1,0 +1,86 @@
+"""One reading of one input: what was asked for, and what there is to tell the user."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ugdb.errors import DataError, printable
+from ugdb.formats.expressions import Column, Expression, columns_of
+from ugdb.graph.named import Progress
+
+_SKIPS_LISTED = 20
+
+
+class Options(NamedTuple):
+    """The clauses of LOAD; None where the statement is silent. NAME is held as `source`."""
+
+    format: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    header: bool | None = None
+    skip_errors: bool = False
+    directed: bool | None = None
+    duplicates: str | None = None
+    source: Column | None = None
+    target: Column | None = None
+    prob: Expression | None = None
+    length: Expression | None = None
+
+    @property
+    def column_names(self) -> list[str]:
+        parts = (self.source, self.target, self.prob, self.length)
+        return [c.key for part in parts for c in columns_of(part) if isinstance(c.key, str)]
+
+
+@dataclass
+class Reading:
+    """`name` is the quoted file name, and `unit` what its places are counted in.
+
+    `keys` is how many columns of a row are names: two for edges, one for nodes. Without
+    `has_clauses` there is no LOAD statement, so no message should advise a clause.
+    """
+
+    name: str
+    options: Options = field(default_factory=Options)
+    progress: Progress = lambda label, done, total: None
+    unit: str = "line"
+    keys: int = 2
+    has_clauses: bool = True
+    notices: list[str] = field(default_factory=list)
+    skipped: int = 0
+    _skips: list[tuple[int, str]] = field(default_factory=list)
+
+    def place(self, line: int | None = None) -> str:
+        """The start of a message."""
+        parts = (self.name, f"{self.unit} {line}" if line else "")
+        return f"{', '.join(filter(None, parts))}: " if any(parts) else ""
+
+    def error(self, cause: str, line: int | None = None) -> DataError:
+        return DataError(self.place(line) + printable(cause))
+
+    def notice(self, text: str) -> None:
+        self.notices.append(printable(text))
+
+    def reject(self, line: int, cause: str) -> None:
+        """A row that cannot be used ends the load, unless SKIP ERRORS was given."""
+        if not self.options.skip_errors:
+            advice = "; SKIP ERRORS leaves such rows out" if self.has_clauses else ""
+            raise self.error(cause + advice, line)
+        self.skipped += 1
+        self._skips.append((line, cause))
+        if len(self._skips) > 50 * _SKIPS_LISTED:
+            self._skips = sorted(self._skips)[:_SKIPS_LISTED]
+
+    def report_skips(self, rows_kept: int) -> None:
+        if not self.skipped:
+            return
+        listed = sorted(self._skips)[:_SKIPS_LISTED]
+        if not rows_kept:
+            raise self.error(f"{listed[0][1]}; no row of the file can be used", listed[0][0])
+        more = f"; the first {len(listed)} follow" if self.skipped > len(listed) else ""
+        self.notice(f"skipped {counted(self.skipped, 'row')}{more}")
+        for line, cause in listed:
+            self.notice(f"skipped {self.unit} {line}: {cause}")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,147 @@
+"""The one shape that every reader gives: a table of edges or nodes, a chunk of rows at a time."""
+
+import numbers
+from array import array
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ugdb.errors import DataError
+from ugdb.formats import limits
+from ugdb.formats.reading import Reading
+from ugdb.graph.arrays import Longs
+from ugdb.graph.values import as_name, as_number
+
+CHUNK_ROWS = 50_000
+UNUSABLE = "\0\0"
+"""Starts a cell that is neither a name nor a number. The rest of the cell says what it is."""
+
+Record = tuple[int, list[str]]
+"""A row's line and its cells."""
+
+
+class Chunk(NamedTuple):
+    """`column` gives text cells, with None for an absent attribute, or an array of numbers."""
+
+    lines: Longs
+    column: Callable[[int], Any]
+
+
+@dataclass
+class Table:
+    """`kind` names the format in the report. The rest is what the format itself states."""
+
+    kind: str
+    header: list[str] | None
+    width: int
+    chunks: Iterable[Chunk]
+    first_line: int | None = None
+    sample: list[list[str]] = field(default_factory=list)
+    fixed_ends: bool = False
+    """The first columns are the names, whatever the others are called."""
+    directed: bool | None = None
+    direction_column: int | None = None
+    identified: bool = False
+    """Each row is an edge of its own, even between the same nodes."""
+    id_column: int | None = None
+    prob_column: int | None = None
+    nodes: "Table | None" = None
+    guarded: bool = False
+    """Names may carry the apostrophe of `formulas.guard`."""
+    counts: tuple[int, int, int] | None = None
+    """The line, n and m of what may be an `n m` first line."""
+    doubtful_comments: list[int] = field(default_factory=list)
+    """Lines taken as comments that could be rows whose first name starts with #."""
+
+
+def chunk_of(records: Sequence[Record]) -> Chunk:
+    lines = np.array([line for line, _ in records], np.int64)
+    return Chunk(lines, lambda index: [cells[index] for _, cells in records])
+
+
+class Attributes:
+    """Gathers rows whose columns are known only at the end, as in the graph formats."""
+
+    def __init__(self, reading: Reading, *fixed: str) -> None:
+        self._reading, self._fixed_names = reading, fixed
+        self.lines = array("q")
+        self.fixed: list[list[str]] = [[] for _ in fixed]
+        self._sparse: dict[str, tuple[array[int], list[str | None]]] = {}
+
+    def add(self, line: int, fixed: Sequence[str], attributes: Mapping[str, str | None]) -> None:
+        for column, cell in zip(self.fixed, fixed, strict=True):
+            column.append(cell)
+        for key, value in attributes.items():
+            if key not in self._sparse:
+                if len(self._sparse) >= limits.COLUMNS:
+                    cause = f"there may be {limits.COLUMNS:,} different attributes at most"
+                    raise self._reading.error(cause, line)
+                self._sparse[key] = array("q"), []
+            rows, values = self._sparse[key]
+            rows.append(len(self.lines))
+            values.append(value)
+        self.lines.append(line)
+
+    def table(self, kind: str, **stated: Any) -> Table:
+        header = [*self._fixed_names, *self._sparse]
+        chunks = map(self._chunk, range(0, len(self.lines), CHUNK_ROWS))
+        first_line = self.lines[0] if self.lines else None
+        return Table(kind, header, len(header), chunks, first_line, fixed_ends=True, **stated)
+
+    def _chunk(self, start: int) -> Chunk:
+        stop = min(start + CHUNK_ROWS, len(self.lines))
+
+        def column(index: int) -> Sequence[str | None]:
+            if index < len(self.fixed):
+                return self.fixed[index][start:stop]
+            rows, values = list(self._sparse.values())[index - len(self.fixed)]
+            cells: list[str | None] = [None] * (stop - start)
+            for place in range(bisect_left(rows, start), bisect_left(rows, stop)):
+                cells[rows[place] - start] = values[place]
+            return cells
+
+        return Chunk(np.array(self.lines[start:stop], np.int64), column)
+
+
+def numbered_nodes(count: int, first: int) -> Table:
+    """The nodes of a matrix."""
+
+    def chunks() -> Iterator[Chunk]:
+        for start in range(first, first + count, CHUNK_ROWS):
+            numbers = range(start, min(start + CHUNK_ROWS, first + count))
+            yield Chunk(np.array(numbers), [list(map(str, numbers))].__getitem__)
+
+    return Table("matrix", ["name"], 1, chunks(), fixed_ends=True)
+
+
+def name_cell(value: Any) -> str:
+    """A typed value as a name. A whole float is one too: spreadsheets keep 7 as 7.0."""
+    if type(value) is str:
+        return value
+    if isinstance(value, float | np.floating):
+        if value != value:
+            return ""
+        if value.is_integer() and abs(value) < 2 ** (np.finfo(type(value)).nmant + 1):
+            return str(int(value))
+    try:
+        return "" if value is None else as_name(value)
+    except DataError:
+        return _unusable(value)
+
+
+def value_cell(value: Any) -> str | None:
+    """A typed value as a cell that keeps every bit of a number."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real | Decimal):
+        return _unusable(value)
+    return repr(as_number(value, "a value")).removesuffix(".0")
+
+
+def _unusable(value: Any) -> str:
+    small = isinstance(value, bool | float | np.generic | tuple)
+    return UNUSABLE + (str(value)[:60] if small else f"a value of type {type(value).__name__}")

@@ -1,0 +1,89 @@
+"""Binds the clauses of LOAD and LOAD NODES."""
+
+import math
+from collections.abc import Collection
+
+from ugdb.errors import DataError, ProgrammingError, one_of, quoted, suggestion
+from ugdb.formats import charsets, expressions
+from ugdb.formats.reading import Options
+from ugdb.language import syntax
+from ugdb.planner.values import Values
+
+_OPPOSITES = (("DIRECTED", "UNDIRECTED"), ("REPLACE", "APPEND"), ("HEADER", "NO"))
+
+
+def bind(clauses: syntax.Clauses, values: Values, formats: Collection[str], edges: bool) -> Options:
+    for first, second in _OPPOSITES:
+        if first in clauses and second in clauses:
+            other = " ".join(clauses[second].words)
+            raise ProgrammingError(f"give {first} or {other}, not both", clauses[second].span)
+
+    def either(yes: str, no: str) -> bool | None:
+        return True if yes in clauses else False if no in clauses else None
+
+    def text(word: str) -> str | None:
+        return values.name(clauses[word].value) if word in clauses else None
+
+    def column(word: str) -> expressions.Column | None:
+        return expressions.Column(*clauses[word].value) if word in clauses else None
+
+    def expression(word: str) -> expressions.Expression | None:
+        if word not in clauses:
+            return None
+        bound = _expression(tree := clauses[word].value, values, edges)
+        if isinstance(bound, float):
+            return values.probability(tree) if word == "PROB" else values.length(tree)
+        return bound
+
+    if (encoding := text("ENCODING")) is not None and not charsets.is_encoding(encoding):
+        raise ProgrammingError(
+            f"unknown encoding {quoted(encoding)}; examples are 'utf-8', 'utf-16' and 'cp1252'",
+            clauses["ENCODING"].value.span,
+        )
+    return Options(
+        format=format_of(clauses, values, formats),
+        encoding=encoding,
+        sheet=text("SHEET"),
+        header=either("HEADER", "NO"),
+        skip_errors="SKIP" in clauses,
+        directed=either("DIRECTED", "UNDIRECTED"),
+        duplicates=clauses["DUPLICATES"].words[1] if "DUPLICATES" in clauses else None,
+        source=column("SOURCE" if edges else "NAME"),
+        target=column("TARGET"),
+        prob=expression("PROB"),
+        length=expression("LENGTH"),
+    )
+
+
+def format_of(clauses: syntax.Clauses, values: Values, formats: Collection[str]) -> str | None:
+    if "FORMAT" not in clauses:
+        return None
+    name = values.name(clauses["FORMAT"].value)
+    if name.lower() not in formats:
+        message = f"unknown format {quoted(name)}; the formats are {one_of(formats, 'and')}"
+        raise ProgrammingError(message, clauses["FORMAT"].value.span)
+    return name.lower()
+
+
+def _expression(tree: syntax.Expression, values: Values, edges: bool) -> expressions.Expression:
+    if isinstance(tree, syntax.Column):
+        return expressions.Column(*tree)
+    if not isinstance(tree, syntax.Call):
+        if not math.isfinite(number := values.number(tree, "a parameter of an expression")):
+            raise DataError("a number in an expression must be finite", tree.span)
+        return number
+    function, count = tree.function, len(tree.arguments)
+    if function not in ("+", "-", "*", "/"):
+        if function not in expressions.ARGUMENTS:
+            known = expressions.ARGUMENTS
+            hint = suggestion(function, known) or f"; the functions are {one_of(known, 'and')}"
+            raise ProgrammingError(f"unknown function {quoted(function)}{hint}", tree.span)
+        wanted = expressions.ARGUMENTS[function]
+        if count < 2 if wanted is None else count != wanted:
+            takes = {None: "two or more arguments", 0: "no argument", 1: "one argument"}[wanted]
+            raise ProgrammingError(f"{function}() takes {takes}", tree.span)
+    if function in expressions.DEGREES:
+        if not edges:
+            raise ProgrammingError(f"{function}() is for edges, not for LOAD NODES", tree.span)
+        return expressions.Degree(function)
+    return expressions.Call(function, tuple(_expression(a, values, edges) for a in tree.arguments))

@@ -1,0 +1,110 @@
+"""Reads whole graphs' worth of rows in batches, reporting as it goes."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ugdb.errors import DatabaseError, quoted
+from ugdb.graph.arrays import Flags, Floats, Longs, ints
+from ugdb.graph.named import EdgeRow, GraphRows, NamedGraph, NodeRow, Progress, pair_keys
+from ugdb.store import rows
+from ugdb.store.catalog import StoredGraph
+from ugdb.store.database import Database
+
+_BATCH_ROWS = 10_000
+_NAMES_PER_STATEMENT = 500
+
+
+class Matches(NamedTuple):
+    """Rows of new edges, each with the likeliest stored edge between the same nodes."""
+
+    rows: Longs
+    ids: Longs
+    prob: Floats
+
+
+def file_of(db: Database) -> str:
+    """The absolute path, which stays right when the working directory changes."""
+    return db.value("SELECT file FROM pragma_database_list WHERE name = 'main'")
+
+
+def _batches(
+    graph: StoredGraph, table: str, columns: str, progress: Progress, label: str
+) -> Iterator[list[Any]]:
+    done, total = 0, graph.db.value(f"SELECT count(*) FROM {table} WHERE graph = ?", (graph.id,))
+    sql = f"SELECT {columns} FROM {table} WHERE graph = ? ORDER BY id"
+    cursor = graph.db.execute(sql, (graph.id,))
+    while batch := cursor.fetchmany(_BATCH_ROWS):
+        progress(label, done, total)
+        done += len(batch)
+        yield batch
+
+
+def graph_rows(graph: StoredGraph, progress: Progress) -> GraphRows:
+    """Good until the caller's transaction ends."""
+    names: dict[int, str] = {}
+    nodes: list[NodeRow] = []
+    damaged = DatabaseError(
+        f"graph {quoted(graph.name)} was edited by another program, and a row is not valid; "
+        "CHECK lists the rows"
+    )
+    for batch in _batches(graph, "nodes", "id, name, prob", progress, "reading nodes"):
+        if not all(isinstance(name, str) for _, name, _ in batch):
+            raise damaged
+        names.update((node, name) for node, name, _ in batch)
+        nodes += [(name, prob) for _, name, prob in batch]
+
+    def node_rows() -> Iterator[NodeRow]:
+        for start in range(0, len(nodes), _BATCH_ROWS):
+            progress("exporting nodes", start, len(nodes))
+            yield from nodes[start : start + _BATCH_ROWS]
+
+    def edge_rows() -> Iterator[EdgeRow]:
+        columns = "id, source, target, prob, length"
+        for batch in _batches(graph, "edges", columns, progress, "exporting edges"):
+            try:
+                named = [(e, names[s], names[t], prob, length) for e, s, t, prob, length in batch]
+            except KeyError:
+                raise damaged from None
+            yield from named
+
+    return GraphRows(graph.name, graph.directed, node_rows(), edge_rows())
+
+
+def failing_nodes(graph: StoredGraph) -> int:
+    return graph.db.value("SELECT count(*) FROM nodes WHERE graph = ? AND prob < 1", (graph.id,))
+
+
+def node_ids(graph: StoredGraph, names: list[str], progress: Progress) -> tuple[Longs, Flags]:
+    """The id of each name, and whether the graph has it at all."""
+    ids, known = np.zeros(len(names), np.int64), np.zeros(len(names), bool)
+    for start in range(0, len(names) if rows.last_node_id(graph) else 0, _NAMES_PER_STATEMENT):
+        progress("finding nodes", start, len(names))
+        part = names[start : start + _NAMES_PER_STATEMENT]
+        sql = f"SELECT name, id FROM nodes WHERE graph = ? AND name IN (?{', ?' * (len(part) - 1)})"
+        found = dict(graph.db.execute(sql, (graph.id, *part)).fetchall())
+        ids[start : start + len(part)] = [found.get(name, 0) for name in part]
+        known[start : start + len(part)] = [name in found for name in part]
+    return ids, known
+
+
+def edges_like(graph: StoredGraph, data: NamedGraph, progress: Progress) -> Matches:
+    """The data's edges that join nodes which the graph joins already."""
+    ids, known = node_ids(graph, data.names, progress)
+    edges = data.edges
+    candidates = np.flatnonzero(known[edges.tail] & known[edges.head])
+    tail, head = (ints(ids[end[candidates]]) for end in (edges.tail, edges.head))
+    keys, inverse = np.unique(pair_keys(tail, head, graph.directed), return_inverse=True)
+    best_id, best_prob = np.zeros(len(keys), np.int64), np.full(len(keys), -1.0)
+    columns = "id, CAST(source AS INTEGER), CAST(target AS INTEGER), prob"
+    for batch in _batches(graph, "edges", columns, progress, "checking") if len(keys) else ():
+        stored = np.array(batch, "i8, i8, i8, f8")
+        theirs = pair_keys(ints(stored["f1"]), ints(stored["f2"]), graph.directed)
+        places = keys.searchsorted(theirs).clip(max=len(keys) - 1)
+        places, stored = places[keys[places] == theirs], stored[keys[places] == theirs]
+        np.maximum.at(best_prob, places, stored["f3"])
+        leading = stored["f3"] == best_prob[places]
+        best_id[places[leading]] = stored["f0"][leading]
+    matched = best_prob[inverse] >= 0
+    return Matches(candidates[matched], best_id[inverse][matched], best_prob[inverse][matched])
