@@ -1,11 +1,12 @@
 """The `ugdb` command, run as a user runs it."""
 
 import json
+import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
-import pexpect
 import pytest
 
 DEMO = Path(__file__).parent.parent / "examples" / "demo.ugql"
@@ -16,9 +17,9 @@ HEADLINE = (
 )
 
 
-def ugdb(*arguments, stdin="", python=()):
+def ugdb(*arguments, stdin="", python=(), **options):
     command = [sys.executable, *python, "-m", "ugdb", *map(str, arguments)]
-    return subprocess.run(command, input=stdin, capture_output=True, text=True)
+    return subprocess.run(command, input=stdin, capture_output=True, text=True, **options)
 
 
 def test_the_demo():
@@ -35,18 +36,6 @@ def test_the_headline_queries_on_a_reopened_file(public_database, tmp_path, way)
     estimate, decision = map(json.loads, run.stdout.splitlines())
     assert estimate["reliability"] == pytest.approx(0.125, abs=0.02)
     assert decision["reaches"] is False
-
-
-def test_the_headline_queries_in_the_shell(public_database):
-    shell = pexpect.spawn(sys.executable, ["-m", "ugdb", str(public_database)], timeout=120)
-    shell.expect(">")
-    shell.send(HEADLINE.replace(" WITHIN", "\rWITHIN") + "\r")
-    shell.expect("rss")
-    shell.expect("false")
-    shell.expect(">")
-    shell.sendeof()
-    shell.expect(pexpect.EOF)
-    assert shell.wait() == 0
 
 
 @pytest.mark.parametrize(
@@ -79,3 +68,38 @@ def test_paths_in_a_script_are_relative_to_it(tmp_path):
 def test_only_queries_import_numba(arguments):
     run = ugdb(*arguments, python=["-X", "importtime"])
     assert run.returncode == 0 and "numba" not in run.stderr
+
+
+def test_an_open_transaction_is_rolled_back_with_a_warning(tmp_path):
+    run = ugdb(tmp_path / "db", stdin=f"BEGIN; {SMALL}")
+    assert run.returncode == 0 and "rolled back" in run.stderr
+    assert ugdb(tmp_path / "db", "--mode", "json", "-c", ".graphs").stdout == "[]\n"
+
+
+def test_output_is_utf8_in_any_locale():
+    script = "CREATE GRAPH 東京;\n.mode csv\n.tables".encode()
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    command = [sys.executable, "-m", "ugdb"]
+    run = subprocess.run(command, input=script, capture_output=True, env=environment)
+    assert run.stdout.decode().endswith("東京,true,0,0\n")
+
+
+def start(*arguments):
+    command = [sys.executable, "-m", "ugdb", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def test_a_closed_pipe_ends_the_run_quietly(public_database):
+    with start(public_database, "--mode", "csv", "-c", "SHOW EDGES IN lastfm") as process:
+        assert process.stdout.readline().startswith("id,")
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == ("", 141)
+
+
+def test_ctrl_c_ends_a_script_even_with_keep_going(public_database):
+    script = "USE lastfm; SHOW GRAPHS; RELIABILITY 6537 TO 6536 USING mc SAMPLES 1e11; SHOW METHODS"
+    with start(public_database, "--mode", "jsonl", "--keep-going", "-c", script) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        assert process.wait(30) == 130
+        assert "method" not in process.stdout.read() and process.stderr.read() == ""

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 from ugdb import limits
 from ugdb.cursor import Cursor
@@ -45,19 +45,24 @@ class Connection:
 
     @property
     def in_transaction(self) -> bool:
+        """Whether a BEGIN is open."""
         return not self._session.closed and self._session.context.db.in_transaction
 
     def cursor(self) -> Cursor:
+        """A new cursor on this connection."""
         self._session.check_open()
         return Cursor(self)
 
     def execute(self, statement: str, parameters: Supplied | None = ()) -> Cursor:
+        """`Cursor.execute`, on a new cursor."""
         return self.cursor().execute(statement, parameters)
 
     def executemany(self, statement: str, parameter_sets: Iterable[Supplied]) -> Cursor:
+        """`Cursor.executemany`, on a new cursor."""
         return self.cursor().executemany(statement, parameter_sets)
 
     def executescript(self, script: str) -> Cursor:
+        """`Cursor.executescript`, on a new cursor."""
         return self.cursor().executescript(script)
 
     def load(
@@ -69,7 +74,10 @@ class Connection:
         replace: bool = False,
         append: bool = False,
     ) -> Cursor:
-        """Makes a graph of (source, target, probability[, length]) rows, taken as they are."""
+        """Makes a graph of (source, target, probability[, length]) rows, taken as they are.
+
+        `edges` may also be a DataFrame, a NetworkX graph or a SciPy sparse matrix.
+        """
         if replace and append:
             raise ProgrammingError("give replace or append, not both")
         with self._session.turn() as context:
@@ -85,9 +93,11 @@ class Connection:
             return export.to_networkx(name, self._session.scope(), context)
 
     def commit(self) -> None:
+        """Commits the open transaction, if there is one."""
         self._session.commit()
 
     def rollback(self) -> None:
+        """Undoes the open transaction, if there is one."""
         self._session.rollback()
 
     def interrupt(self) -> None:
@@ -97,6 +107,12 @@ class Connection:
     def close(self) -> None:
         """Rolls back an open transaction and closes the file."""
         self._session.close()
+
+    def __repr__(self) -> str:
+        return f"<ugdb.Connection to {self._session.context.db.path!r}>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a ugdb connection cannot be pickled; call connect in the other process")
 
     def __enter__(self) -> Self:
         return self

@@ -4,13 +4,18 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any, Self
 
-from ugdb.errors import InterfaceError, ProgrammingError
+from numpy.typing import NDArray
+
+from ugdb.errors import InterfaceError, NotSupportedError, ProgrammingError
 from ugdb.executor.result import Result
+from ugdb.formats import frames, notebook
 from ugdb.language.script import Source, split
 from ugdb.planner.values import Supplied
 from ugdb.row import Row, row_class
 
 if TYPE_CHECKING:
+    import pandas
+
     from ugdb.connection import Connection
 
 Description = tuple[tuple[str, None, None, None, None, None, None], ...]
@@ -28,8 +33,9 @@ class Cursor:
 
     @property
     def description(self) -> Description | None:
-        columns = self._result.columns
-        return tuple((name, None, None, None, None, None, None) for name in columns) or None
+        """An entry for each column, its name first. None if the statement returns no rows."""
+        names = self._result.columns
+        return tuple((name, None, None, None, None, None, None) for name in names) or None
 
     @property
     def rowcount(self) -> int:
@@ -65,28 +71,44 @@ class Cursor:
     def executescript(self, script: str) -> Self:
         """Runs statements until one fails. Keeps the last one's rows and every notice."""
         notices = []
-        for source in self._split(script):
-            result = self._session.run(source)
-            notices += result.notices
-            result.notices = notices
-            self._hold(result)
+        with self._session.turn():
+            for source in self._split(script):
+                result = self._session.run(source)
+                notices += result.notices
+                result.notices = notices
+                self._hold(result)
         return self
 
     def fetchone(self) -> Row | None:
+        """The next row, or None after the last."""
         return next(self, None)
 
     def fetchmany(self, size: int | None = None) -> list[Row]:
+        """Up to `size` more rows; `arraysize` of them by default."""
         return list(islice(self, max(0, self.arraysize if size is None else size)))
 
     def fetchall(self) -> list[Row]:
+        """The remaining rows."""
         return list(self)
+
+    def fetchnumpy(self) -> dict[str, NDArray[Any]]:
+        """The remaining rows, as an array for each column. A NULL among floats is NaN."""
+        return frames.as_arrays(self._result.columns, self._rest())
+
+    def df(self) -> "pandas.DataFrame":
+        """The remaining rows, as a pandas DataFrame."""
+        try:
+            import pandas  # noqa: F401
+        except ImportError:
+            raise NotSupportedError("df() needs pandas: pip install 'ugdb[pandas]'") from None
+        return frames.as_frame(self._result.columns, self._rest())
 
     def __iter__(self) -> Self:
         return self
 
     def __next__(self) -> Row:
         self._check_open()
-        return next(self._rows)
+        return self._row_class(next(self._rows))
 
     def setinputsizes(self, sizes: Any) -> None:
         """Does nothing, as PEP 249 allows."""
@@ -95,6 +117,7 @@ class Cursor:
         """Does nothing, as PEP 249 allows."""
 
     def close(self) -> None:
+        """Drops the rows. The connection stays open."""
         self._closed = True
         self._hold(Result())
 
@@ -106,8 +129,22 @@ class Cursor:
 
     def _hold(self, result: Result) -> Self:
         self._result = result
-        self._rows: Iterator[Row] = map(row_class(result.columns), result.rows)
+        self._row_class, self._rows = row_class(result.columns), iter(result.rows)
         return self
+
+    def _rest(self) -> list[tuple[Any, ...]]:
+        self._check_open()
+        return list(self._rows)
+
+    def _repr_html_(self) -> str | None:
+        """How a notebook shows the result. It uses up no rows."""
+        result = self._result
+        return notebook.as_html(result.columns, result.rows, result.notices)
+
+    def __repr__(self) -> str:
+        result = self._result
+        held = f": {len(result.rows):,} row(s) of {', '.join(result.columns)}"
+        return f"<ugdb.Cursor{held if result.columns else ''}>"
 
     def _check_open(self) -> None:
         if self._closed:

@@ -11,6 +11,7 @@ class Row(tuple[Any, ...]):
     _places: ClassVar[dict[str, int]] = {}
 
     def keys(self) -> list[str]:
+        """The names of the columns."""
         return list(self._places)
 
     def __getitem__(self, key: Any) -> Any:
@@ -25,6 +26,9 @@ class Row(tuple[Any, ...]):
             return self[name]
         except KeyError as error:
             raise AttributeError(*error.args) from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._places]
 
     def __repr__(self) -> str:
         return f"Row({', '.join(f'{name}={self[name]!r}' for name in self._places)})"

@@ -1,6 +1,8 @@
 """A session: text in, results out. The Python connection and the shell are both built on it."""
 
+import os
 import threading
+import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -12,14 +14,17 @@ from ugdb.executor.handlers import HANDLERS, ROW_EDITS
 from ugdb.executor.observer import Observer
 from ugdb.executor.result import Result
 from ugdb.executor.workers import Workers, available_cores
+from ugdb.language import syntax
 from ugdb.language.parser import parse
 from ugdb.language.script import Source
 from ugdb.planner.scope import Scope
 from ugdb.planner.values import Supplied, Values
-from ugdb.store.database import Database
+from ugdb.store.database import MEMORY
+from ugdb.store.interruptible import InterruptibleDatabase
 from ugdb.store.snapshots import Snapshots
 
 _WORKING_DIRECTORY = Path()
+_READS = (syntax.Query, syntax.Explain, syntax.Show, syntax.Check, syntax.Export)
 
 
 class Session:
@@ -33,12 +38,13 @@ class Session:
     ) -> None:
         observer, interrupted = observer or Observer(), threading.Event()
         workers = Workers(threads or available_cores(), observer, interrupted)
-        self.context = Context(
-            Database(path, read_only), Snapshots(), workers, observer, interrupted
-        )
+        self._db = InterruptibleDatabase(path, read_only, interrupted)
+        self.context = Context(self._db, Snapshots(), workers, observer, interrupted)
         self.closed = False
+        self._why_closed = "the connection is closed"
         self._file_access = file_access
-        self._turn = threading.RLock()
+        self._turn, self._busy = threading.RLock(), False
+        _sessions.add(self)
 
     def run(self, source: Source, parameters: Supplied = ()) -> Result:
         """Runs one statement. An error's message gains the statement's place."""
@@ -48,6 +54,8 @@ class Session:
                 folder = source.path.parent if source.path else _WORKING_DIRECTORY
                 if type(tree) not in HANDLERS:
                     raise NotSupportedError("this statement is not supported")
+                if isinstance(tree, _READS):
+                    self._db.abort_when_interrupted(True)
                 return HANDLERS[type(tree)](
                     tree, self.scope(Values(wanted, parameters), folder), context
                 )
@@ -74,20 +82,29 @@ class Session:
 
     @contextmanager
     def turn(self) -> Iterator[Context]:
-        """The sole use of the session, for one statement's worth of work."""
+        """The sole use of the session. Turns nest, and an interrupt ends the outermost."""
         with self._turn:
             self.check_open()
-            self.context.interrupted.clear()
+            context, nested = self.context, self._busy
+            if not nested:
+                context.interrupted.clear()
+            elif context.interrupted.is_set():
+                raise OperationalError("interrupted")
             try:
-                yield self.context
+                self._busy = True
+                self._db.abort_when_interrupted(not self._db.in_transaction)
+                yield context
             except MemoryError:
                 raise OperationalError("there is not enough memory for this statement") from None
             finally:
-                self.context.observer.finished()
+                self._busy = nested
+                if not self.closed:
+                    self._db.abort_when_interrupted(False)
+                context.observer.finished()
 
     def check_open(self) -> None:
         if self.closed:
-            raise InterfaceError("the connection is closed")
+            raise InterfaceError(self._why_closed)
 
     def commit(self) -> None:
         with self.turn() as context:
@@ -103,7 +120,34 @@ class Session:
     def close(self) -> None:
         """An open transaction is rolled back."""
         with self._turn:
+            if self.closed:
+                return
             self.closed = True
             self.context.workers.close()
             self.context.db.close()
             self.context.snapshots = Snapshots()
+
+    def _after_fork(self) -> None:
+        """An idle session carries on in the child. Work under way belongs to the parent."""
+        self._turn = threading.RLock()
+        if self.closed:
+            return
+        if self._busy or (self._db.in_transaction and self._db.path != MEMORY):
+            import ctypes
+
+            # Were it ever freed, SQLite would roll back the parent's writes in the shared file.
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(self._db))
+            self.closed = True
+            self._why_closed = "the connection was in use when this process forked; open a new one"
+
+
+_sessions: weakref.WeakSet[Session] = weakref.WeakSet()
+
+
+def _after_fork() -> None:
+    for session in _sessions:
+        session._after_fork()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from ugdb.errors import OperationalError
@@ -48,6 +48,8 @@ class Workers:
         self, function: Callable[[Item, RowControl], Outcome], rows: Sequence[Item], timeout: float
     ) -> list[Outcome]:
         """The outcome of each row, in order. A row's control is stopped after `timeout` seconds."""
+        if self._interrupted.is_set():
+            raise OperationalError("interrupted")
         running: set[RowControl] = set()
         finished: list[None] = []
         cancelled = False
@@ -130,4 +132,8 @@ class Workers:
 
 
 def _ends_within(future: Future[Any], seconds: float) -> bool:
-    return bool(wait([future], seconds).done)
+    try:
+        future.exception(seconds)
+    except TimeoutError:
+        return False
+    return True

@@ -2,20 +2,25 @@
 
 import argparse
 import gc
+import io
+import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
 from ugdb import __version__, limits
 from ugdb.errors import Error
 from ugdb.executor.session import Session
-from ugdb.formats.text import decode_script, read_script
-from ugdb.shell.console import Console, TerminalObserver
+from ugdb.formats.text import decode_script
+from ugdb.graph import compiler_state
+from ugdb.shell.commands import read
+from ugdb.shell.console import Console, say
+from ugdb.shell.progress import Progress
 from ugdb.shell.render import MODES
 
-FAILED, INTERRUPTED = 1, 130
+FAILED, INTERRUPTED, PIPE_CLOSED = 1, 130, 141
 
 
 def _threads(text: str) -> int:
@@ -47,25 +52,49 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _parser().parse_args(argv)
     # Imports make many lasting objects; collecting among them costs a fifth of a short run.
     gc.set_threshold(200_000)
+    _prepare_streams()
     try:
-        with _without_pandas():
-            session = Session(
-                arguments.database,
-                arguments.read_only,
-                arguments.threads,
-                observer=TerminalObserver(),
-            )
-        try:
-            return _work(Console(session, arguments.mode, arguments.keep_going), arguments.work)
-        finally:
-            session.close()
-    except Error as error:
-        print(f"error: {error}", file=sys.stderr)
-        return FAILED
+        status = _serve(arguments)
     except KeyboardInterrupt:
-        return INTERRUPTED
-    finally:
-        gc.freeze()
+        status = INTERRUPTED
+    except BrokenPipeError:
+        status = PIPE_CLOSED
+    gc.freeze()
+    try:
+        sys.stdout.flush()
+    except OSError:  # already dealt with, and Python would complain of it again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if compiler_state.loading:  # a cancelled query is still compiling, and Python would wait
+        os._exit(status)
+    return status
+
+
+def _prepare_streams() -> None:
+    """Files and pipes get UTF-8 whatever the locale, so that every name survives."""
+    for name in ("stdin", "stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, "r+"))  # noqa: SIM115
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = None if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
+
+
+def _serve(arguments: argparse.Namespace) -> int:
+    observer = Progress() if sys.stderr.isatty() else None
+
+    def connect(database: str) -> Session:
+        with _without_pandas():
+            return Session(database, arguments.read_only, arguments.threads, observer=observer)
+
+    try:
+        with ExitStack() as stack:
+            database = arguments.database or ":memory:"
+            console = Console(connect, database, arguments.mode, arguments.keep_going)
+            stack.callback(console.close)
+            return _work(console, arguments.work)
+    except Error as error:
+        say("error", error)
+        return FAILED
 
 
 @contextmanager
@@ -86,12 +115,13 @@ def _work(console: Console, work: list[str | Path] | None) -> int:
 
         interact(console)
         return 0
-    status = 0
-    for item in work or [decode_script(sys.stdin.buffer.read(), "the input")]:
-        if not (
-            console.run(read_script(item), item) if isinstance(item, Path) else console.run(item)
-        ):
-            status = FAILED
-            if not console.keep_going:
+    with console.cancellable():
+        for item in work or [decode_script(sys.stdin.buffer.read(), "the input")]:
+            try:
+                carry_on = read(console, str(item)) if isinstance(item, Path) else console.run(item)
+            except Error as error:
+                console.fail(error)
+                carry_on = console.keep_going
+            if not carry_on:
                 break
-    return status
+    return FAILED if console.failed else 0

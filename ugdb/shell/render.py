@@ -2,55 +2,85 @@
 
 import csv
 import json
-from collections.abc import Callable
+import math
+import re
+from collections.abc import Callable, Iterator
 from typing import Any, TextIO
 
 from ugdb.errors import printable
 from ugdb.executor.result import Result
+from ugdb.formats.digits import cell, cells
+from ugdb.formats.formulas import guard
+
+_MARKUP = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
 
 
-def _cell(value: Any) -> str:
-    if value is None:
-        return "NULL"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        short = f"{value:.6g}"
-        return repr(value) if float(short) == 1 != value else short
-    return printable(str(value))
+def width_of(text: str) -> int:
+    """In a terminal's cells."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
 
 
 def _table(result: Result, out: TextIO) -> None:
-    lines = [list(result.columns), *([_cell(value) for value in row] for row in result.rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    """Every row, in plain text. A terminal gets `ugdb.shell.table` instead."""
+    lines = [list(result.columns), *(cells(result.columns, row) for row in result.rows)]
+    widths = [max(map(width_of, column)) for column in zip(*lines, strict=True)]
     lines.insert(1, ["-" * width for width in widths])
     for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip(), file=out)
+        padded = (t + " " * (width - width_of(t)) for t, width in zip(line, widths, strict=True))
+        out.write("  ".join(padded).rstrip() + "\n")
 
 
 def _markdown(result: Result, out: TextIO) -> None:
-    cells = ([_cell(value).replace("|", "\\|") for value in row] for row in result.rows)
-    for line in (result.columns, ["---"] * len(result.columns), *cells):
-        print(f"| {' | '.join(line)} |", file=out)
+    out.write(f"| {' | '.join(result.columns)} |\n|{' --- |' * len(result.columns)}\n")
+    for row in result.rows:
+        texts = (_MARKUP.sub(r"\\\g<0>", text) for text in cells(result.columns, row))
+        out.write(f"| {' | '.join(texts)} |\n")
+
+
+class _LineFeeds:
+    """csv quotes a carriage return in a name only if its own lines end with one."""
+
+    def __init__(self, out: TextIO) -> None:
+        self._out = out
+
+    def write(self, line: str) -> None:
+        self._out.write(line[:-2] + "\n")
 
 
 def _csv(result: Result, out: TextIO) -> None:
-    writer = csv.writer(out, lineterminator="\n")
+    on_terminal = out.isatty()
+
+    def field(value: Any) -> Any:
+        if isinstance(value, str):
+            return printable(guard(value)) if on_terminal else guard(value)
+        return cell(value) if isinstance(value, bool) else value
+
+    writer = csv.writer(_LineFeeds(out))
     writer.writerow(result.columns)
-    writer.writerows([_cell(v) if isinstance(v, bool) else v for v in row] for row in result.rows)
+    writer.writerows(map(field, row) for row in result.rows)
 
 
-def _objects(result: Result) -> list[dict[str, Any]]:
-    return [dict(zip(result.columns, row, strict=True)) for row in result.rows]
+def _objects(result: Result) -> Iterator[str]:
+    """JSON has no NaN or infinity, so they become null."""
+    for row in result.rows:
+        values = (None if isinstance(v, float) and not math.isfinite(v) else v for v in row)
+        yield json.dumps(dict(zip(result.columns, values, strict=True)))
 
 
 def _json(result: Result, out: TextIO) -> None:
-    print(json.dumps(_objects(result)), file=out)
+    out.write("[")
+    for place, text in enumerate(_objects(result)):
+        out.write(f", {text}" if place else text)
+    out.write("]\n")
 
 
 def _jsonl(result: Result, out: TextIO) -> None:
-    for row in _objects(result):
-        print(json.dumps(row), file=out)
+    for text in _objects(result):
+        out.write(text + "\n")
 
 
 MODES: dict[str, Callable[[Result, TextIO], None]] = {

@@ -1,0 +1,62 @@
+"""Writes a database as the statements that rebuild it."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from ugdb.executor.session import Session
+from ugdb.graph.values import spell_number
+from ugdb.language.script import quote, split
+from ugdb.store import catalog, scan
+from ugdb.store.catalog import StoredGraph
+
+_ROWS_PER_STATEMENT = 500
+_MOST_FILLERS = 100_000
+
+
+def statements(session: Session, name: str | None, with_rows: bool) -> Iterator[str]:
+    """For the named graph, or for all. The caller holds a turn and a read transaction."""
+    db = session.context.db
+    for graph in catalog.all_graphs(db) if name is None else [session.scope().graph_named(name)]:
+        way = "DIRECTED" if graph.directed else "UNDIRECTED"
+        yield f"CREATE {way} GRAPH {quote(graph.name)};"
+        if with_rows:
+            yield from _inserts("NODE", map(_node, scan.nodes(graph)))
+            yield from _edges(graph)
+        (listing,) = split("SHOW INDEXES IN ?")
+        for _, kind, options, *_ in session.run(listing, (graph.name,)).rows:
+            yield f"CREATE INDEX {kind}{f' ({options})' if options else ''} ON {quote(graph.name)};"
+
+
+def _node(row: tuple[str, float]) -> str:
+    name, prob = row
+    return quote(name) + (f" PROB {spell_number(prob)}" if prob != 1 else "")
+
+
+def _edges(graph: StoredGraph) -> Iterator[str]:
+    """INSERT numbers edges in order, so fillers hold the ids of deleted edges until the end."""
+    keep_ids = scan.unused_edge_ids(graph) <= _MOST_FILLERS
+    fillers: list[int] = []
+
+    def written() -> Iterator[str]:
+        expected = 1
+        for edge, source, target, prob, length in scan.edges(graph):
+            for filler in range(expected, edge) if keep_ids else ():
+                fillers.append(filler)
+                yield f"{quote(source)} TO {quote(source)} PROB 0"
+            expected = max(expected, edge + 1)
+            text = f"{quote(source)} TO {quote(target)} PROB {spell_number(prob)}"
+            yield text + (f" LENGTH {spell_number(length)}" if length != 1 else "")
+
+    if not keep_ids:
+        yield "-- These edges keep their order, but get new ids."
+    yield from _inserts("EDGE", written())
+    if fillers:
+        yield "-- These only held places, so that the other edges keep their ids."
+    for filler in fillers:
+        yield f"DELETE EDGE ID {filler};"
+
+
+def _inserts(kind: str, items: Iterable[str]) -> Iterator[str]:
+    items = iter(items)
+    while batch := list(islice(items, _ROWS_PER_STATEMENT)):
+        yield f"INSERT {kind}\n  " + ",\n  ".join(batch) + ";"

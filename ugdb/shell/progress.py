@@ -1,0 +1,87 @@
+"""Shows long work on a terminal: how far it is, and the interval so far."""
+
+import sys
+import time
+from typing import TYPE_CHECKING
+
+from ugdb.errors import printable
+from ugdb.estimators.interface import Answer
+from ugdb.executor.observer import Observer
+from ugdb.formats.digits import cells
+
+if TYPE_CHECKING:
+    from rich.live import Live
+
+_QUIET_SECONDS = 0.3
+_REDRAW_SECONDS = 0.1
+_BAR_WIDTH = 16
+
+
+class Progress(Observer):
+    """One line on stderr, which is wiped when the statement ends."""
+
+    def __init__(self) -> None:
+        self._live: Live | None = None
+        self._started: float | None = None
+        self._drawn = 0.0
+        self._told = False
+
+    def compiling(self) -> None:
+        if not self._told:
+            self._told = True
+            self._wipe()
+            print("Compiling for this machine. This happens once.", file=sys.stderr)
+
+    def progress(self, label: str, done: int, total: int | None, latest: Answer | None) -> None:
+        now = time.monotonic()
+        self._started = self._started or now
+        if now - self._started < _QUIET_SECONDS or now - self._drawn < _REDRAW_SECONDS:
+            return
+        self._drawn = now
+        parts = [f"{now - self._started:.1f} s"]
+        if total is None:
+            parts.append(f"{printable(label)} {done:,}")
+        elif total > 1:
+            parts.append(f"{printable(label)} {done:,} of {total:,}")
+        if latest is not None:
+            parts.append(_so_far(latest))
+        self._draw("  ".join(parts), done, total)
+
+    def _draw(self, text: str, done: int, total: int | None) -> None:
+        from rich.live import Live
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
+        from ugdb.shell.terminal import terminal
+
+        if self._live is None:
+            self._live = Live(
+                console=terminal(sys.stderr),
+                auto_refresh=False,
+                transient=True,
+                redirect_stdout=False,
+                redirect_stderr=False,
+            )
+            self._live.start()
+        bar = [ProgressBar(total, done, _BAR_WIDTH)] if total and total > 1 else []
+        line = Table.grid(padding=(0, 1))
+        line.add_row(*bar, Text(text, no_wrap=True, overflow="ellipsis"))
+        self._live.update(line, refresh=True)
+
+    def finished(self) -> None:
+        self._started = None
+        self._wipe()
+
+    def _wipe(self) -> None:
+        live, self._live = self._live, None
+        if live is not None:
+            live.stop()
+
+
+def _so_far(answer: Answer) -> str:
+    value = float(answer.value.up) if answer.value else None
+    row = (value, *map(float, answer.bounds.outward()))
+    estimate, lower, upper = cells(("reliability", "lower", "upper"), row)
+    text = f"[{lower}, {upper}]" if value is None else f"{estimate} in [{lower}, {upper}]"
+    return text + (f"  {answer.samples:,} samples" if answer.samples else "")
