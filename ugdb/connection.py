@@ -1,9 +1,10 @@
 """The PEP 249 connection."""
 
 import os
+import sys
 from collections.abc import Iterable
 from numbers import Integral
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from ugdb import limits
 from ugdb.cursor import Cursor
@@ -13,17 +14,22 @@ from ugdb.executor.session import Session
 from ugdb.graph.values import as_name
 from ugdb.planner.values import Supplied
 
+if TYPE_CHECKING:
+    from distributed import Client
+
 
 def connect(
     database: str | os.PathLike[str] = ":memory:",
     *,
     read_only: bool = False,
     threads: int | None = None,
+    executor: "Client | None" = None,
     file_access: bool = True,
 ) -> "Connection":
     """Opens a database file, creating it if need be.
 
     `threads` defaults to every core. `file_access=False` refuses statements that name a file.
+    `executor` is a Dask client to run large queries on; closing the connection leaves it open.
     """
     if not isinstance(database, str | os.PathLike) or "\0" in (path := os.fsdecode(database)):
         raise ProgrammingError("the database must be a file's path or ':memory:'")
@@ -31,7 +37,17 @@ def connect(
         isinstance(threads, Integral) and 1 <= threads <= limits.THREADS
     ):
         raise ProgrammingError(f"threads must be a whole number from 1 to {limits.THREADS}")
-    return Connection(Session(path or ":memory:", read_only, threads and int(threads), file_access))
+    if executor is not None and not _is_client(executor):
+        raise ProgrammingError(
+            "executor must be a dask.distributed.Client that is not asynchronous"
+        )
+    threads = threads and int(threads)
+    return Connection(Session(path or ":memory:", read_only, threads, file_access, None, executor))
+
+
+def _is_client(executor: Any) -> bool:
+    dask = sys.modules.get("distributed")
+    return dask is not None and isinstance(executor, dask.Client) and not executor.asynchronous
 
 
 class Connection:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ugdb.estimators.interface import Control, Item, Outcome, Task
-from ugdb.executor.workers import RowControl, Step, Workers
+from ugdb.executor.workers import Step, Workers
 from ugdb.graph.arrays import Graph
 from ugdb.planner.plans import Ends, Plan
 
@@ -30,10 +30,13 @@ class Execution:
         The function, the items and the outcomes must be picklable, so that they can travel.
         """
 
-        def run(item: Item, control: RowControl) -> tuple[Outcome, list[Step]]:
-            control.explaining = self.explaining
-            return function(item, control), control.steps
+        def explain(item: Item, control: Control) -> Outcome:
+            control.explaining = True
+            return function(item, control)
 
-        finished = self.workers.run(run, items, self.plan.timeout)
+        if self.explaining:
+            finished = self.workers.each(explain, items, self.plan.timeout)
+        else:
+            finished = self.workers.each_of_plan(function, items, self.plan)
         self.steps += [steps for _, steps in finished]
         return [outcome for outcome, _ in finished]

@@ -6,6 +6,7 @@ import weakref
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Any
 
 from ugdb.errors import Error, InterfaceError, NotSupportedError, OperationalError
 from ugdb.executor import edits
@@ -35,11 +36,20 @@ class Session:
         threads: int | None = None,
         file_access: bool = True,
         observer: Observer | None = None,
+        executor: Any = None,
     ) -> None:
+        """`executor` is a Dask client, which stays the caller's to close."""
         observer, interrupted = observer or Observer(), threading.Event()
-        workers = Workers(threads or available_cores(), observer, interrupted)
+        threads = threads or available_cores()
+        if executor is None:
+            workers, snapshots = Workers(threads, observer, interrupted), Snapshots()
+        else:
+            from ugdb.executor.cluster.workers import ClusterWorkers, StockedSnapshots
+
+            snapshots = StockedSnapshots()
+            workers = ClusterWorkers(executor, snapshots.stocks, threads, observer, interrupted)
         self._db = InterruptibleDatabase(path, read_only, interrupted)
-        self.context = Context(self._db, Snapshots(), workers, observer, interrupted)
+        self.context = Context(self._db, snapshots, workers, observer, interrupted)
         self.closed = False
         self._why_closed = "the connection is closed"
         self._file_access = file_access

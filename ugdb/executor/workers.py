@@ -8,15 +8,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from ugdb.errors import OperationalError
-from ugdb.estimators.interface import Control, Item, Outcome
+from ugdb.estimators.interface import Block, Control, Item, Outcome, Sampler, Tally
 from ugdb.executor.observer import Observer
 from ugdb.graph import compiler_state
+from ugdb.planner.plans import Plan
 
 _WATCH_SECONDS = 0.02
 _GRACE_SECONDS = 0.3
 
 Step = tuple[str, str, float]
 """An operator, what it did, and the seconds it took."""
+
+Finished = tuple[Outcome, list[Step]]
 
 
 def available_cores() -> int:
@@ -29,6 +32,15 @@ class RowControl(Control):
         self._workers, self._last_step = workers, time.perf_counter()
         self.deadline = self._last_step + timeout
         self.steps: list[Step] = []
+        self.elsewhere: Callable[[Sampler, Sequence[Block], Control], list[Tally]] | None = None
+        """Takes over `draw`, when there is a cluster."""
+        self.counted: tuple[int, int] | None = None
+        """Rows done and rows in all, when this one stands for a batch that runs on a cluster."""
+
+    def draw(self, sampler: Sampler, blocks: Sequence[Block]) -> list[Tally]:
+        if self.elsewhere is not None:
+            return self.elsewhere(sampler, blocks, self)
+        return super().draw(sampler, blocks)
 
     def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         return self._workers.share(function, items)
@@ -39,16 +51,32 @@ class RowControl(Control):
 
 
 class Workers:
+    """The local pool. A cluster stands in for it by overriding `each_of_plan`."""
+
     def __init__(self, threads: int, observer: Observer, interrupted: threading.Event) -> None:
-        self.threads, self._observer, self._interrupted = threads, observer, interrupted
+        self.threads, self._observer, self.interrupted = threads, observer, interrupted
         self._pool: ThreadPoolExecutor | None = None
         self._owner = os.getpid()
+
+    def each_of_plan(
+        self, function: Callable[[Item, Control], Outcome], items: Sequence[Item], plan: Plan
+    ) -> list[Finished[Outcome]]:
+        """Like `each`, for work that is picklable and so may run anywhere."""
+        return self.each(function, items, plan.timeout)
+
+    def each(
+        self, function: Callable[[Item, Control], Outcome], items: Sequence[Item], timeout: float
+    ) -> list[Finished[Outcome]]:
+        """Like `run`, with the steps that each item recorded."""
+        return self.run(
+            lambda item, control: (function(item, control), control.steps), items, timeout
+        )
 
     def run(
         self, function: Callable[[Item, RowControl], Outcome], rows: Sequence[Item], timeout: float
     ) -> list[Outcome]:
         """The outcome of each row, in order. A row's control is stopped after `timeout` seconds."""
-        if self._interrupted.is_set():
+        if self.interrupted.is_set():
             raise OperationalError("interrupted")
         running: set[RowControl] = set()
         finished: list[None] = []
@@ -69,9 +97,11 @@ class Workers:
         try:
             watched = time.perf_counter()
             while not _ends_within(future, max(0.001, min(_WATCH_SECONDS, timeout))):
-                watched = self._watch(list(running), watched)
-                latest = next((control.latest for control in list(running)), None)
-                self._observer.progress("rows", len(finished), len(rows), latest)
+                controls = list(running)
+                watched = self._watch(controls, watched)
+                oldest = min(controls, key=lambda control: control.deadline, default=None)
+                done, total = (oldest and oldest.counted) or (len(finished), len(rows))
+                self._observer.progress("rows", done, total, oldest.latest if oldest else None)
             return future.result()
         except BaseException:
             cancelled = True
@@ -82,7 +112,7 @@ class Workers:
             raise
 
     def _watch(self, running: list[RowControl], last_watched: float) -> float:
-        if self._interrupted.is_set():
+        if self.interrupted.is_set():
             raise OperationalError("interrupted")
         if compiler_state.compiled.is_set():
             self._observer.compiling()

@@ -29,6 +29,12 @@ def _threads(text: str) -> int:
     return int(text)
 
 
+def _address(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("must be an address, such as tcp://127.0.0.1:8786")
+    return text
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="ugdb",
@@ -43,6 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--mode", choices=MODES, default="table", help="how to print results (default: table)")
     add("--read-only", action="store_true", help="never write to the database")
     add("--threads", type=_threads, metavar="N", help="threads to use (default: every core)")
+    add("--scheduler", type=_address, metavar="ADDRESS", help="run on this Dask cluster")
     add("--keep-going", action="store_true", help="carry on after a failed statement")
     add("--version", action="version", version=f"ugdb {__version__}")
     return parser
@@ -81,13 +88,19 @@ def _prepare_streams() -> None:
 
 def _serve(arguments: argparse.Namespace) -> int:
     observer = Progress() if sys.stderr.isatty() else None
+    client = None
 
     def connect(database: str) -> Session:
         with _without_pandas():
-            return Session(database, arguments.read_only, arguments.threads, observer=observer)
+            return Session(database, arguments.read_only, arguments.threads, True, observer, client)
 
     try:
         with ExitStack() as stack:
+            if arguments.scheduler:
+                from ugdb.executor.cluster.workers import connect_to
+
+                client = connect_to(arguments.scheduler)
+                stack.callback(client.close)
             database = arguments.database or ":memory:"
             console = Console(connect, database, arguments.mode, arguments.keep_going)
             stack.callback(console.close)

@@ -161,7 +161,10 @@ def _graph_named_in(document: Document) -> str | None:
 def _registered(tokens: list[str]) -> Choices:
     """A method, an index kind, one of their options or its value, as the tokens so far call for."""
     if tokens[-1] == "FORMAT":
-        return _formats()
+        from ugdb.formats import readers, writers
+
+        formats = tuple(writers.WRITERS) if tokens[0] == "EXPORT" else readers.FORMATS
+        return [(name, "") for name in formats]
     owners: list[Any] = []
     for place, token in enumerate(tokens):
         if token == "LPAR":
@@ -179,10 +182,6 @@ def _registered(tokens: list[str]) -> Choices:
     if isinstance(default, bool):
         return [("on", ""), ("off", "")]
     return [(name, m.summary) for name, m in METHODS.items()] if isinstance(default, str) else []
-
-
-def _formats() -> Choices:
-    return ()
 
 
 def _files(typed: str, quoting: bool) -> Choices:

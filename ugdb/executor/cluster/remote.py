@@ -1,0 +1,125 @@
+"""The part that runs on a Dask worker. It never sees the database file."""
+
+import functools
+import io
+import pickle
+import threading
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import ugdb
+from ugdb.errors import Error, OperationalError
+from ugdb.estimators.interface import Block, Sampler, Tally
+from ugdb.executor.cluster.parcels import Array, Label
+from ugdb.executor.observer import Observer
+from ugdb.executor.workers import Finished, Workers
+
+_unpacking = threading.Lock()
+_local = threading.local()
+
+
+class Job:
+    """All the tasks of one batch, so that one message stops them."""
+
+    def __init__(self) -> None:
+        self.interrupted, self.stop = threading.Event(), np.zeros(1, np.uint8)
+
+
+class Missing(NamedTuple):
+    """The reply of a worker that lacks a parcel, because it is new or has restarted."""
+
+    address: str
+
+
+class Crate:
+    """A parcel's array on a worker, where every query shares it and none changes it."""
+
+    def __init__(self, array: Array) -> None:
+        self._array = np.require(array, requirements=["C", "A", "W"])  # as numba compiled for
+        self._patched: tuple[str, Array] | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Crate, (self._array,)
+
+    def __sizeof__(self) -> int:
+        return self._array.nbytes
+
+    def open(self, label: Label, job: str) -> Array:
+        """Under GIVEN, a private copy, which the rest of the job's tasks reuse."""
+        if not len(label.places):
+            self._patched = None
+            return self._array
+        if self._patched is None or self._patched[0] != job:
+            self._patched = job, self._array.copy()
+            self._patched[1][label.places] = label.values
+        return self._patched[1]
+
+
+def key_of(token: str, address: str) -> str:
+    """Each worker's copy has a key of its own, or Dask would drop it as a spare replica."""
+    return f"ugdb_parcel-{token}-{address}"
+
+
+_jobs_lock = threading.Lock()
+
+
+@functools.lru_cache(maxsize=4096)
+def _remembered(job: str) -> Job:
+    return Job()
+
+
+def _job(job: str) -> Job:
+    with _jobs_lock:
+        return _remembered(job)
+
+
+def stop(job: str) -> None:
+    """Also stops the job's tasks that start later."""
+    state = _job(job)
+    state.stop[0] = 1
+    state.interrupted.set()
+
+
+class _Unpacker(pickle.Unpickler):
+    def __init__(self, packed: bytes, crates: dict[str, Crate], job: str) -> None:
+        super().__init__(io.BytesIO(packed))
+        self._crates, self._job = crates, job
+
+    def persistent_load(self, label: Label) -> Array:
+        return self._crates[label.token].open(label, self._job)
+
+
+def perform(version: str, job: str, tokens: tuple[str, ...], packed: bytes) -> Any:
+    """One task. An error is returned rather than raised, which keeps it out of Dask's log."""
+    from distributed import get_worker
+
+    if version != ugdb.__version__:
+        return OperationalError(f"a worker has ugdb {ugdb.__version__}, and this is {version}")
+    worker = get_worker()
+    try:
+        crates = {token: worker.data[key_of(token, worker.address)] for token in tokens}
+    except KeyError:
+        return Missing(worker.address)
+    with _unpacking:  # it imports modules and fills crates, which threads must not do at once
+        function, *arguments = _Unpacker(packed, crates, job).load()
+    try:
+        return function(_job(job), *arguments)
+    except Error as error:
+        return error
+
+
+def draw(job: Job, sampler: Sampler, blocks: list[Block]) -> list[Tally]:
+    return [Tally() if job.stop[0] else sampler.draw(block, job.stop) for block in blocks]
+
+
+def run_rows(
+    job: Job, function: Callable[..., Any], timeout: float, items: list[Any]
+) -> list[Finished[Any]]:
+    """The Dask thread watches the clock, as the caller does at home."""
+    if not hasattr(_local, "workers"):
+        _local.workers = Workers(1, Observer(), job.interrupted)
+    workers: Workers = _local.workers  # kept, for its thread's scratch arrays
+    workers.interrupted = job.interrupted
+    return workers.each(function, items, timeout)

@@ -1,0 +1,136 @@
+"""Decides what goes to the cluster: whole rows if there are many, else long rounds of sampling."""
+
+import math
+import os
+import threading
+import weakref
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from ugdb.errors import NotSupportedError, OperationalError, printable, quoted
+from ugdb.estimators.interface import Block, Control, Item, Outcome, Sampler, Tally
+from ugdb.executor.cluster import remote
+from ugdb.executor.cluster.exchange import Exchange, translated
+from ugdb.executor.cluster.parcels import Parcel, Shipment, Stock
+from ugdb.executor.observer import Observer
+from ugdb.executor.workers import Finished, RowControl, Workers
+from ugdb.planner.plans import Plan
+from ugdb.store.catalog import StoredGraph
+from ugdb.store.snapshots import Snapshot, Snapshots
+
+WORK_WORTH_SENDING = 20_000_000
+"""Arcs that a round of sampling must look at to outweigh the trip: about a tenth of a second."""
+
+_ROW_TASKS_PER_THREAD = 12
+_SAMPLE_TASKS_PER_THREAD = 4
+_CONNECT_SECONDS = 10
+
+
+def connect_to(address: str) -> Any:
+    """A Dask client, for --scheduler."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise NotSupportedError("--scheduler needs Dask: pip install 'ugdb[dask]'") from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        message = f"cannot reach a Dask scheduler at {quoted(address)}: {printable(str(error))}"
+        raise OperationalError(message) from None
+
+
+class StockedSnapshots(Snapshots):
+    """Notes each version's arrays before GIVEN can patch them. Its parcels go when it goes."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.stocks: weakref.WeakKeyDictionary[Snapshot, Stock] = weakref.WeakKeyDictionary()
+
+    def get(self, stored: StoredGraph) -> Snapshot:
+        snapshot = super().get(stored)
+        if snapshot not in self.stocks:
+            self.stocks[snapshot] = Stock(snapshot)
+        return snapshot
+
+
+class ClusterWorkers(Workers):
+    """The local pool still plans, builds indexes and does whatever is too small to send."""
+
+    def __init__(
+        self,
+        client: Any,
+        stocks: Mapping[Snapshot, Stock],
+        threads: int,
+        observer: Observer,
+        interrupted: threading.Event,
+    ) -> None:
+        super().__init__(threads, observer, interrupted)
+        self._client, self._clients_process = client, os.getpid()
+        self._stocks = stocks
+
+    def each_of_plan(
+        self, function: Callable[[Item, Control], Outcome], items: Sequence[Item], plan: Plan
+    ) -> list[Finished[Outcome]]:
+        if not items or os.getpid() != self._clients_process:  # a client does not survive a fork
+            return self.each(function, items, plan.timeout)
+        stock = self._stocks[plan.snapshot].parcels(plan.snapshot)
+
+        def send_rows(_: None, control: RowControl) -> list[Finished[Outcome]] | None:
+            threads = _threads(self._client)
+            # COMPARE times each run on one thread, so it has no rounds to send.
+            if plan.verb != "COMPARE" and 2 * len(items) <= threads:
+                return None
+            shipment, step = Shipment(stock), min(len(items), threads * _ROW_TASKS_PER_THREAD)
+            work = (remote.run_rows, function, plan.timeout)
+            tasks = [shipment.pack((*work, list(items[start::step]))) for start in range(step)]
+            finished: list[Any] = [None] * len(items)
+            done, control.counted = 0, (0, len(items))
+            exchange = Exchange(self._client, shipment.parcels, tasks)
+            for start, reply in exchange.replies(control, plan.timeout):
+                finished[start::step] = reply
+                done += len(reply)
+                control.counted = done, len(items)
+            return finished
+
+        def run_here(item: Item, control: RowControl) -> Finished[Outcome]:
+            control.elsewhere = _Rounds(self._client, stock, plan.timeout).draw
+            return function(item, control), control.steps
+
+        if len(items) > 1 or plan.verb == "COMPARE":
+            (finished,) = self.run(send_rows, [None], math.inf)
+            if finished is not None:
+                return finished
+        return self.run(run_here, items, plan.timeout)
+
+
+def _threads(client: Any) -> int:
+    with translated():
+        return max(1, sum(client.nthreads().values()))
+
+
+class _Rounds:
+    """One row's sampling. A block gives the same tally wherever it is drawn."""
+
+    def __init__(self, client: Any, stock: dict[int, Parcel], timeout: float) -> None:
+        self._client, self._stock, self._timeout = client, stock, timeout
+        self._samplers: dict[int, tuple[Sampler, Shipment, float]] = {}
+
+    def draw(self, sampler: Sampler, blocks: Sequence[Block], control: Control) -> list[Tally]:
+        _, shipment, cost = self._samplers.get(id(sampler)) or (None, Shipment(self._stock), 0.0)
+        if len(blocks) > 1 and cost * sum(block.size for block in blocks) >= WORK_WORTH_SENDING:
+            return self._send(sampler, blocks, shipment, control)
+        tallies = Control.draw(control, sampler, blocks)
+        cost = sum(t.work for t in tallies) / max(1, sum(t.samples for t in tallies))
+        self._samplers[id(sampler)] = sampler, shipment, max(1.0, cost)
+        return tallies
+
+    def _send(
+        self, sampler: Sampler, blocks: Sequence[Block], shipment: Shipment, control: Control
+    ) -> list[Tally]:
+        step = min(len(blocks), _threads(self._client) * _SAMPLE_TASKS_PER_THREAD)
+        tasks = [shipment.pack((remote.draw, sampler, blocks[n::step])) for n in range(step)]
+        tallies = [Tally()] * len(blocks)
+        exchange = Exchange(self._client, shipment.parcels, tasks)
+        for start, reply in exchange.replies(control, self._timeout):
+            tallies[start::step] = reply
+        return tallies
