@@ -7,6 +7,8 @@ import math
 from statistics import NormalDist
 from typing import Any, Protocol
 
+import numpy as np
+
 from ugdb.estimators.interface import Tally
 
 _PILOT_DEVIATIONS = 1.5
@@ -24,8 +26,7 @@ class Rule(Protocol):
 
 def clopper_pearson(hits: Any, samples: Any, risk: float) -> tuple[Any, Any]:
     """The exact binomial interval, for numbers or for arrays of them."""
-    import numpy as np
-    from scipy.special import betainccinv, betaincinv
+    from scipy.special import betainccinv, betaincinv  # slow to import, and exact answers skip it
 
     misses = samples - hits
     low = np.where(hits > 0, betaincinv(hits, misses + 1, risk / 2), 0.0)
@@ -58,6 +59,11 @@ def plausible_means(pilot: Tally, hit_or_miss: bool) -> tuple[float, float]:
 def risk_of_look(risk: float, look: int, first_share: float) -> float:
     """Spends `risk` over any number of looks."""
     return risk * (first_share if look == 0 else (1 - first_share) / (look * (look + 1)))
+
+
+def risk_of_doubling(risk: float, look: int) -> float:
+    """Spends `risk` slowly, for a test that looks each time its samples double."""
+    return risk * 4 / ((look + 4) * (look + 5))
 
 
 class BinomialRule:

@@ -88,5 +88,26 @@ METHODS = {
         ),
         Method("enumerate", "exact", "Every possible world; small graphs only"),
         Method("factoring", "exact", "Jin's R*; gives bounds when stopped"),
+        Method(
+            "frontier",
+            "exact",
+            "Dynamic programming over an edge order; narrow graphs of any size",
+            refuses=frozenset({"WITHIN"}),
+        ),
+        Method("exact", "exact", "Reductions, then the best exact method for each part"),
+        Method("bounds", "bounds", "Proved bounds from disjoint paths and cuts"),
+        Method(
+            "tpr",
+            "decision",
+            "Yuan and Wang's path decomposition",
+            dict.fromkeys(("event_bounds", "merge", "cut_bounds"), Option(True)),
+        ),
+        Method(
+            "bmc",
+            "decision",
+            "An indexed upper bound, then dmc with early stopping",
+            INDEXES["bounds"].options,
+            index="bounds",
+        ),
     )
 }

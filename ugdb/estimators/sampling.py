@@ -80,7 +80,7 @@ class Run:
         for look in count():
             if self._draw(max(self._sampler.smallest_block, self._drawn.samples)) is None:
                 break
-            risk = self._risk * (1 - _RISK_KEPT_FOR_LIMITS) * 4 / ((look + 4) * (look + 5))
+            risk = intervals.risk_of_doubling(self._risk * (1 - _RISK_KEPT_FOR_LIMITS), look)
             interval = intervals.single_look(self._drawn, risk, self._sampler.hit_or_miss)
             answer = self._answer(self._drawn, interval, "estimated")
             self._control.latest = answer

@@ -47,13 +47,18 @@ def budget_of(goal: Goal) -> int:
 
 
 def new_tree(budget: int) -> tuple[Tree, Ints]:
-    """A tree that holds only its root, and room for the list of its leaves."""
+    """A tree for that many samples, and room for the list of its leaves."""
     room = 256 + _NODES_PER_SAMPLE * budget
+    return tree_with_room(room), np.empty(room, np.int32)
+
+
+def tree_with_room(room: int) -> Tree:
+    """A tree that holds only its root."""
     tree = Tree(
         np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.uint8), np.empty(room)
     )
     tree.weight[ROOT] = 1.0
-    return tree, np.empty(room, np.int32)
+    return tree
 
 
 @inline

@@ -39,6 +39,12 @@ def inline(function: Function) -> Function:
     return register_jitable(**INLINE_OPTIONS)(function)
 
 
+def outlined(function: Function) -> Function:
+    """Like `inline`, for a large function that is called from several places."""
+    _modules_with_kernels.add(function.__module__)
+    return register_jitable(**{**INLINE_OPTIONS, "forceinline": False})(function)
+
+
 def subroutine(function: Function) -> Function:
     """Lets allocating kernels call a function that allocates."""
     _modules_with_kernels.add(function.__module__)

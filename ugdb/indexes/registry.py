@@ -36,5 +36,8 @@ INDEXES = {
             "Sampled worlds, a bit per edge",
             {"samples": Option(1500), "seed": Option(0, 0, 2**63 - 1)},
         ),
+        IndexKind(
+            "bounds", "Each node's chances to reach and be reached", {"radius": Option(2, 1, 4)}
+        ),
     )
 }
