@@ -2,7 +2,7 @@
 
 CREATE TABLE graphs (
     id INTEGER PRIMARY KEY AUTOINCREMENT,
-    name TEXT NOT NULL UNIQUE,
+    name TEXT NOT NULL UNIQUE CHECK (typeof(name) = 'text'),
     directed INTEGER NOT NULL CHECK (directed IN (0, 1)),
     -- Random rather than counted, so that it cannot repeat after a rollback.
     version INTEGER NOT NULL DEFAULT (random()),
@@ -13,7 +13,7 @@ CREATE TABLE graphs (
 CREATE TABLE nodes (
     graph INTEGER NOT NULL REFERENCES graphs (id),
     id INTEGER NOT NULL,
-    name TEXT NOT NULL,
+    name TEXT NOT NULL CHECK (typeof(name) = 'text'),
     prob REAL NOT NULL DEFAULT 1 CHECK (prob BETWEEN 0 AND 1),
     PRIMARY KEY (graph, id)
 ) WITHOUT ROWID;
@@ -61,6 +61,9 @@ CREATE TABLE chunks (
     PRIMARY KEY (graph, kind, position),
     FOREIGN KEY (graph, kind) REFERENCES derived (graph, kind)
 );
+
+-- One row: SQLite's schema_version when ugdb last knew the triggers to be in place.
+CREATE TABLE seal (schema_version INTEGER NOT NULL);
 
 CREATE TRIGGER graph_redirected AFTER UPDATE OF directed ON graphs
 BEGIN UPDATE graphs SET version = random() WHERE id = new.id; END;

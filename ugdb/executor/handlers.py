@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ugdb.executor import edits, export, indexes, load, queries, show
+from ugdb.executor import check, edits, export, indexes, load, queries, show
 from ugdb.executor.context import Context
 from ugdb.executor.result import Result
 from ugdb.language import syntax
@@ -25,6 +25,7 @@ HANDLERS: dict[type, Callable[[Any, Scope, Context], Result]] = {
     syntax.CreateIndex: indexes.create_index,
     syntax.DropIndex: indexes.drop_index,
     syntax.Reindex: indexes.reindex,
+    syntax.Check: check.check,
     syntax.Show: show.show,
     syntax.Load: load.load,
     syntax.LoadNodes: load.load_nodes,

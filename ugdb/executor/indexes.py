@@ -11,13 +11,13 @@ from ugdb.graph.arrays import Arrays, Graph
 from ugdb.indexes.registry import INDEXES, IndexKind
 from ugdb.language import syntax
 from ugdb.options import spell_call, with_defaults
-from ugdb.planner.indexes import check_size
+from ugdb.planner.indexes import Repair, check_size
 from ugdb.planner.methods import options_of
 from ugdb.planner.plans import Plan
 from ugdb.planner.scope import Scope
-from ugdb.store import catalog, derived
+from ugdb.store import catalog, derived, snapshots
 from ugdb.store.catalog import StoredGraph
-from ugdb.store.indexes import save_index, stored_indexes
+from ugdb.store.indexes import repair_index, save_index, stored_indexes
 
 
 def create_index(statement: syntax.CreateIndex, scope: Scope, context: Context) -> Result:
@@ -49,9 +49,13 @@ def drop_index(statement: syntax.DropIndex, scope: Scope, context: Context) -> R
 
 
 def reindex(statement: syntax.Reindex, scope: Scope, context: Context) -> Result:
+    """Starts again from the rows, trusting nothing that was derived from them."""
     with scope.db.writing():
+        scope.db.seal.restore_schema()
         graphs = [scope.graph(statement.graph)] if statement.graph else catalog.all_graphs(scope.db)
-        for stored in graphs:
+        for stored in map(catalog.renewed, graphs):
+            if snapshots.is_stored(stored):
+                context.snapshots.get(stored)
             for index in stored_indexes(stored).values():
                 _build_and_save(context, stored, index.kind, index.options)
     context.snapshots.save_rebuilt()
@@ -67,6 +71,8 @@ def build_temporary(plan: Plan, context: Context) -> None:
                 plan.timeout = 0.001  # the build has used the time up
                 return
             plan.snapshot.indexes[spell_call(use.kind.name, use.options)] = use.arrays
+        if isinstance(use, Repair) and repair_index(use.stored, use.kind, use.options, use.arrays):
+            use.notice = f"the stored {use.kind.name} index was damaged, and has been rebuilt"
 
 
 def _kind(definition: syntax.Method) -> IndexKind:

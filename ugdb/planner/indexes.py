@@ -1,6 +1,7 @@
 """Finds the index that each method needs: a fresh stored one, or else a temporary one."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from ugdb import limits
@@ -14,6 +15,13 @@ from ugdb.planner.plans import IndexUse
 from ugdb.store.catalog import StoredGraph
 from ugdb.store.indexes import load_index, stored_indexes
 from ugdb.store.snapshots import Snapshot
+
+
+@dataclass
+class Repair(IndexUse):
+    """A temporary index that is to replace a damaged one in the file."""
+
+    stored: StoredGraph
 
 
 def index_uses(
@@ -31,6 +39,7 @@ def _use(kind: IndexKind, call: MethodCall, stored: StoredGraph, snapshot: Snaps
     index = stored_indexes(stored).get(kind.name)
     options = with_defaults(kind.options, {**(index.options if index else {}), **asked})
     definition, graph = spell_call(kind.name, options), quote(stored.name)
+    damaged = False
     if index is None:
         trouble, remedy = "there is none", f"CREATE INDEX {spell_call(kind.name, asked)} ON {graph}"
     elif index.options != options:
@@ -40,13 +49,15 @@ def _use(kind: IndexKind, call: MethodCall, stored: StoredGraph, snapshot: Snaps
         if arrays := arrays or load_index(stored, index, snapshot.graph):
             snapshot.indexes[f"stored {definition}"] = arrays
             return IndexUse(kind, options, arrays, None)
-        trouble = f"the stored one is {'damaged' if index.fresh else 'stale'}"
+        damaged = index.fresh
+        trouble = f"the stored one is {'damaged' if damaged else 'stale'}"
         remedy = f"REINDEX {graph}"
     check_size(kind, options, snapshot.graph, stored.name)
     notice = (
         f"{call.method.name} uses a temporary {kind.name} index, as {trouble}; {remedy} keeps one"
     )
-    return IndexUse(kind, options, snapshot.indexes.get(definition), notice)
+    use = kind, options, snapshot.indexes.get(definition), notice
+    return Repair(*use, stored) if damaged else IndexUse(*use)
 
 
 def check_size(kind: IndexKind, options: Mapping[str, Any], graph: Graph, name: str) -> None:

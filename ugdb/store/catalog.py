@@ -15,20 +15,36 @@ class StoredGraph(NamedTuple):
     version: int
 
 
+def _graphs(db: Database, condition: str, *parameters: str | int) -> list[StoredGraph]:
+    rows = db.execute(f"SELECT id, name, directed, version FROM graphs {condition}", parameters)
+    return [
+        StoredGraph(db, key, name, bool(directed), db.seal.stand_in or version)
+        for key, name, directed, version in rows
+    ]
+
+
 def find_graph(db: Database, name: str) -> StoredGraph | None:
-    rows = db.execute("SELECT id, directed, version FROM graphs WHERE name = ?", (name,)).fetchall()
-    return StoredGraph(db, rows[0][0], name, bool(rows[0][1]), rows[0][2]) if rows else None
+    return next(iter(_graphs(db, "WHERE name = ?", name)), None)
 
 
 def all_graphs(db: Database) -> list[StoredGraph]:
-    rows = db.execute("SELECT id, name, directed, version FROM graphs ORDER BY name")
-    return [StoredGraph(db, key, name, bool(way), version) for key, name, way, version in rows]
+    return _graphs(db, "ORDER BY name")
 
 
 def refreshed(graph: StoredGraph) -> StoredGraph:
     """The graph with the version that its latest edit gave it."""
-    version = graph.db.value("SELECT version FROM graphs WHERE id = ?", (graph.id,))
-    return graph._replace(version=version)
+    return _graphs(graph.db, "WHERE id = ?", graph.id)[0]
+
+
+def is_unchanged(graph: StoredGraph) -> bool:
+    """Whether a graph that an earlier transaction read is still there, just as it was."""
+    return find_graph(graph.db, graph.name) == graph
+
+
+def renewed(graph: StoredGraph) -> StoredGraph:
+    """Gives the graph a new version, which makes all that was derived from it stale."""
+    graph.db.execute("UPDATE graphs SET version = random() WHERE id = ?", (graph.id,))
+    return refreshed(graph)
 
 
 def create_graph(db: Database, name: str, directed: bool) -> StoredGraph:

@@ -2,14 +2,18 @@
 
 import json
 import math
+import sqlite3
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ugdb.errors import DatabaseError
 from ugdb.graph.arrays import Arrays
-from ugdb.store.catalog import StoredGraph
+from ugdb.store.catalog import StoredGraph, is_unchanged
+from ugdb.store.failures import is_damage
 
 _CHUNK_BYTES = 1 << 22
 _TYPES = {"<i4", "<i8", "<u8", "<f8", "|u1", "|b1"}
@@ -24,8 +28,11 @@ class Entry(NamedTuple):
 
 
 def entries(graph: StoredGraph) -> list[Entry]:
-    sql = "SELECT kind, options, version, format, bytes FROM derived WHERE graph = ? ORDER BY kind"
-    found = graph.db.execute(sql, (graph.id,))
+    found = graph.db.execute(
+        "SELECT kind, CAST(options AS BLOB), version, format, CAST(bytes AS INTEGER) "
+        "FROM derived WHERE graph = ? ORDER BY kind",
+        (graph.id,),
+    )
     return [Entry(kind, _options(text), *rest) for kind, text, *rest in found]
 
 
@@ -51,7 +58,7 @@ def save(
     layout = json.dumps([[name, array.dtype.str, array.shape] for name, array in arrays.items()])
     written_options = json.dumps(dict(options))
     delete(graph, kind)
-    checksum = _seal(graph, written_options, layout)
+    checksum = _first_checksum(graph, written_options.encode(), layout.encode())
     for position, chunk in enumerate(_chunks(arrays)):
         checksum = zlib.crc32(chunk, checksum)
         graph.db.execute(
@@ -62,11 +69,34 @@ def save(
     graph.db.execute("INSERT INTO derived VALUES (?, ?, ?, ?, ?, ?, ?, ?)", row)
 
 
+def save_if_possible(graph: StoredGraph, write: Callable[[], bool | None]) -> bool:
+    """Spares the next process a rebuild, where the file can be written just now.
+
+    `write` runs only if the graph is unchanged, and returns False if it has nothing to save.
+    """
+    db = graph.db
+    if not db.in_transaction:  # a full disk here must not cost the user the open transaction
+        with suppress(DatabaseError), db.without_waiting():
+            with db.writing():
+                saved = is_unchanged(graph) and write() is not False
+            return saved
+    return False
+
+
 def load(graph: StoredGraph, kind: str, format: int) -> Arrays | None:
     """The arrays, or None if they are absent, stale, in another format or damaged."""
+    try:
+        return _load(graph, kind, format)
+    except sqlite3.Error as error:
+        if is_damage(error):  # the rows are on other pages, and may well be sound
+            return None
+        raise
+
+
+def _load(graph: StoredGraph, kind: str, format: int) -> Arrays | None:
     key = (graph.id, kind)
     found = graph.db.execute(
-        "SELECT options, layout, checksum FROM derived "
+        "SELECT CAST(options AS BLOB), CAST(layout AS BLOB), checksum FROM derived "
         "WHERE graph = ? AND kind = ? AND version = ? AND format = ?",
         (*key, graph.version, format),
     ).fetchall()
@@ -79,7 +109,7 @@ def load(graph: StoredGraph, kind: str, format: int) -> Arrays | None:
     arrays = _allocate(layout, stored)
     if arrays is None:
         return None
-    checksum = _seal(graph, options, layout)
+    checksum = _first_checksum(graph, options, layout)
     for position, chunk in enumerate(_chunks(arrays)):
         sql = "SELECT data FROM chunks WHERE graph = ? AND kind = ? AND position = ?"
         data = graph.db.value(f"{sql} AND typeof(data) = 'blob'", (*key, position))
@@ -90,22 +120,23 @@ def load(graph: StoredGraph, kind: str, format: int) -> Arrays | None:
     return arrays if checksum == expected else None
 
 
-def _seal(graph: StoredGraph, options: str, layout: str) -> int:
+def _first_checksum(graph: StoredGraph, options: bytes, layout: bytes) -> int:
     """Starts the checksum, so that it also covers what the bytes claim to be."""
-    return zlib.crc32(f"{graph.version} {options} {layout}".encode())
+    return zlib.crc32(b" ".join((str(graph.version).encode(), options or b"", layout)))
 
 
 def _allocate(layout: Any, stored_bytes: float) -> Arrays | None:
     """Empty arrays as the layout describes them, if it accounts for exactly the stored bytes."""
     try:
         described = json.loads(layout)
-        if any(kind not in _TYPES or min(shape) < 0 for _, kind, shape in described):
-            return None
+        for _, kind, shape in described:
+            if kind not in _TYPES or not all(type(side) is int and side >= 0 for side in shape):
+                return None
         size = sum(np.dtype(kind).itemsize * math.prod(shape) for _, kind, shape in described)
         if size != stored_bytes:
             return None
         return {name: np.empty(shape, kind) for name, kind, shape in described}
-    except (TypeError, ValueError, RecursionError):
+    except (TypeError, ValueError, OverflowError, RecursionError):
         return None
 
 

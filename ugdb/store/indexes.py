@@ -50,3 +50,18 @@ def save_index(
     stored: StoredGraph, kind: IndexKind, options: dict[str, Any], arrays: Arrays
 ) -> None:
     derived.save(stored, kind.name, kind.format, options, arrays)
+
+
+def repair_index(
+    stored: StoredGraph, kind: IndexKind, options: dict[str, Any], arrays: Arrays
+) -> bool:
+    """Replaces a damaged index, unless the file cannot be written or has moved on meanwhile."""
+
+    def write() -> bool:
+        index = stored_indexes(stored).get(kind.name)
+        if index is None or index.options != options:
+            return False
+        save_index(stored, kind, options, arrays)
+        return True
+
+    return derived.save_if_possible(stored, write)

@@ -12,9 +12,14 @@ APPLICATION_ID = int.from_bytes(b"ugdb")
 
 
 @functools.cache
-def _scripts() -> list[Path]:
+def scripts() -> list[Path]:
     """Script number n takes a file from format n - 1 to format n."""
     return sorted(data_folder("storage").glob("*.sql"))
+
+
+def refuse_unless_ours(connection: sqlite3.Connection, path: str) -> None:
+    if connection.execute("PRAGMA application_id").fetchone() != (APPLICATION_ID,):
+        raise DatabaseError(f"{quoted(path)} is another program's SQLite file, not a ugdb database")
 
 
 def is_current(connection: sqlite3.Connection, path: str) -> bool:
@@ -22,14 +27,16 @@ def is_current(connection: sqlite3.Connection, path: str) -> bool:
     (owner,) = connection.execute("PRAGMA application_id").fetchone()
     (version,) = connection.execute("PRAGMA user_version").fetchone()
     (objects,) = connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
-    if owner != APPLICATION_ID and (owner or version or objects):
-        raise DatabaseError(f"{quoted(path)} is another program's SQLite file, not a ugdb database")
-    if version > len(_scripts()):
+    if owner or version or objects:
+        refuse_unless_ours(connection, path)
+    if version < 1 and (version or objects):
+        raise DatabaseError(f"{quoted(path)} is damaged: its format number is {version}")
+    if version > len(scripts()):
         raise DatabaseError(
-            f"{quoted(path)} is in format {version}, newer than the format {len(_scripts())} "
+            f"{quoted(path)} is in format {version}, newer than the format {len(scripts())} "
             "of this ugdb; upgrade ugdb to open it"
         )
-    return version == len(_scripts())
+    return version == len(scripts())
 
 
 def migrate(connection: sqlite3.Connection, path: str) -> None:
@@ -40,7 +47,7 @@ def migrate(connection: sqlite3.Connection, path: str) -> None:
     import sqlite_utils
 
     migrations = sqlite_utils.Migrations("ugdb")
-    for version, script in enumerate(_scripts(), start=1):
+    for version, script in enumerate(scripts(), start=1):
 
         @migrations(name=script.stem)
         def apply(db: Any, script: Path = script, version: int = version) -> None:

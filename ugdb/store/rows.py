@@ -43,6 +43,14 @@ def list_edges(graph: StoredGraph, limit: int | None) -> list[Any]:
     return graph.db.execute(sql, (graph.name, -1 if limit is None else limit)).fetchall()
 
 
+def extreme_ids(graph: StoredGraph, table: str) -> tuple[int | None, ...]:
+    """The lowest and the highest id of the graph's nodes or edges."""
+    return tuple(
+        graph.db.value(f"SELECT {end}(id) FROM {table} WHERE graph = ?", (graph.id,))
+        for end in ("min", "max")
+    )
+
+
 def last_node_id(graph: StoredGraph) -> int:
     return graph.db.value("SELECT max(id) FROM nodes WHERE graph = ?", (graph.id,)) or 0
 

@@ -2,15 +2,16 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 
-from ugdb.errors import DatabaseError, OperationalError, quoted
+from ugdb.errors import DatabaseError, quoted
 from ugdb.graph import what_if
-from ugdb.graph.arrays import Arcs, Arrays, Edges, Graph, Longs, build_graph, edge_list
-from ugdb.graph.validate import InvalidArrays, checked, checked_offsets
-from ugdb.store import catalog, derived, rows
+from ugdb.graph.arrays import Arrays, Edges, Graph, Longs, build_graph, edge_list
+from ugdb.graph.validate import InvalidArrays, checked, checked_arcs
+from ugdb.store import derived, faults, rows
 from ugdb.store.catalog import StoredGraph
 
 KIND = "snapshot"
@@ -53,7 +54,13 @@ class Snapshot:
 
     def names(self, stored: StoredGraph) -> list[str]:
         if self._names is None:
-            self._names = rows.node_names(stored)
+            names = rows.node_names(stored)
+            if len(names) != len(self.node_ids):
+                raise DatabaseError(
+                    f"the snapshot of graph {quoted(stored.name)} differs from its rows; "
+                    "REINDEX rebuilds it"
+                )
+            self._names = names
         return self._names
 
 
@@ -73,27 +80,23 @@ class Snapshots:
         snapshot = load(stored)
         if snapshot is None:
             snapshot = from_rows(stored)
-            if snapshot.graph.edge_count >= WORTH_STORING:
+            if snapshot.graph.edge_count >= WORTH_STORING or is_stored(stored):
                 self._unsaved.append((stored, snapshot))
         self._held[stored.id] = stored.version, snapshot
         return snapshot
 
     def forget(self, stored: StoredGraph) -> None:
         self._held.pop(stored.id, None)
+        self._unsaved = [waiting for waiting in self._unsaved if waiting[0].id != stored.id]
 
     def forget_indexes(self, stored: StoredGraph) -> None:
         if stored.id in self._held:
             self._held[stored.id][1].indexes.clear()
 
     def save_rebuilt(self) -> None:
-        """Spares the next process a rebuild, where the file can be written just now."""
         while self._unsaved:
             stored, snapshot = self._unsaved.pop()
-            if stored.db.in_transaction:
-                continue  # a full disk here must not cost the user the open transaction
-            with suppress(OperationalError), stored.db.without_waiting(), stored.db.writing():
-                if catalog.refreshed(stored).version == stored.version:
-                    save(stored, snapshot)
+            derived.save_if_possible(stored, partial(save, stored, snapshot))
 
 
 def from_rows(stored: StoredGraph) -> Snapshot:
@@ -102,6 +105,8 @@ def from_rows(stored: StoredGraph) -> Snapshot:
         return np.fromiter(stored.db.execute(sql, (stored.id,)), row)
 
     try:
+        if faults.has_wrong_types(stored):  # NumPy would quietly read 1.5 as the id 1
+            raise InvalidArrays("a value")
         nodes = read("id, prob", "nodes", _NODE_ROW)
         edges = read("id, source, target, prob, length", "edges", _EDGE_ROW)
         node_ids, node_prob = nodes["id"].copy(), nodes["prob"].copy()
@@ -131,30 +136,42 @@ def _numbers(node_ids: Longs, ends: Longs) -> Longs:
     return numbers
 
 
+def is_stored(stored: StoredGraph) -> bool:
+    return any(entry.kind == KIND for entry in derived.entries(stored))
+
+
 def save(stored: StoredGraph, snapshot: Snapshot) -> None:
+    """Of a graph too small to be worth a snapshot, only removes the old one."""
+    if snapshot.graph.edge_count >= WORTH_STORING:
+        derived.save(stored, KIND, FORMAT, {}, arrays_of(snapshot))
+    else:
+        derived.delete(stored, KIND)
+
+
+def arrays_of(snapshot: Snapshot) -> Arrays:
     graph, edges = snapshot.graph, snapshot.graph.edges
     arrays: Arrays = {"node_ids": snapshot.node_ids, "node_prob": graph.node_prob}
     arrays |= {"tail": edges.tail, "head": edges.head, "prob": edges.prob}
     if (edges.length != 1).any():
         arrays["length"] = edges.length
-    if snapshot.edge_ids[0] != 1 or snapshot.edge_ids[-1] != graph.edge_count:
+    if _extremes(snapshot.edge_ids) != (1, graph.edge_count):
         arrays["edge_ids"] = snapshot.edge_ids
     for way in ("forward", "backward")[: 1 + graph.directed]:
         arcs = getattr(graph, way)
-        arrays |= {f"{way}_first": arcs.first, f"{way}_head": arcs.head, f"{way}_edge": arcs.edge}
-    derived.save(stored, KIND, FORMAT, {}, arrays)
+        arrays |= {f"{way}_first": arcs.first, f"{way}_edge": arcs.edge}
+    return arrays
 
 
 def load(stored: StoredGraph) -> Snapshot | None:
     """The stored snapshot, unless it is absent, stale or damaged."""
     arrays = derived.load(stored, KIND, FORMAT)
     try:
-        return _assemble(arrays, stored.directed) if arrays else None
+        return _assemble(arrays, stored) if arrays else None
     except InvalidArrays:
         return None
 
 
-def _assemble(arrays: Arrays, directed: bool) -> Snapshot:
+def _assemble(arrays: Arrays, stored: StoredGraph) -> Snapshot:
     node_ids = checked(arrays, "node_ids", np.int64)
     nodes = len(node_ids)
     node_prob = checked(arrays, "node_prob", np.float64, nodes, (0, 1))
@@ -167,17 +184,19 @@ def _assemble(arrays: Arrays, directed: bool) -> Snapshot:
     edge_ids = np.arange(1, count + 1)
     if "edge_ids" in arrays:
         edge_ids = checked(arrays, "edge_ids", np.int64, count)
-    arc_count = int(np.count_nonzero(tail != head)) * (1 if directed else 2)
+    # With these, looking up any row's id gives a number inside the arrays.
+    for table, ids in (("nodes", node_ids), ("edges", edge_ids)):
+        if (ids[1:] <= ids[:-1]).any() or _extremes(ids) != rows.extreme_ids(stored, table):
+            raise InvalidArrays(table)
 
-    def arcs(way: str) -> Arcs:
-        edge = checked(arrays, f"{way}_edge", np.int32, arc_count, (0, count - 1))
-        heads = checked(arrays, f"{way}_head", np.int32, arc_count, (0, nodes - 1))
-        return Arcs(
-            checked_offsets(arrays, f"{way}_first", nodes, arc_count), heads, edge, prob[edge]
-        )
-
-    forward = arcs("forward")
-    edges = Edges(tail, head, prob, 1 - prob, length)
-    backward = arcs("backward") if directed else forward
+    directed, edges = stored.directed, Edges(tail, head, prob, 1 - prob, length)
+    forward = backward = checked_arcs(arrays, "forward", nodes, edges, directed)
+    if directed:
+        turned = edges._replace(tail=head, head=tail)
+        backward = checked_arcs(arrays, "backward", nodes, turned, directed)
     graph = Graph(directed, bool((node_prob < 1).any()), node_prob, edges, forward, backward)
     return Snapshot(graph, node_ids, edge_ids)
+
+
+def _extremes(ids: Longs) -> tuple[int | None, int | None]:
+    return (int(ids[0]), int(ids[-1])) if len(ids) else (None, None)

@@ -1,0 +1,84 @@
+"""CHECK: a row for the file, and for each graph's rows, snapshot and indexes. Writes nothing."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ugdb.executor.context import Context
+from ugdb.executor.result import Result
+from ugdb.language import syntax
+from ugdb.planner.scope import Scope
+from ugdb.store import catalog, derived, faults, snapshots
+from ugdb.store.catalog import StoredGraph
+from ugdb.store.indexes import load_index, stored_indexes
+from ugdb.store.snapshots import Snapshot
+
+COLUMNS = ("graph", "item", "status", "detail")
+_NOT_VALID = "its checksum or its arrays are wrong; the next query that needs it rebuilds it"
+
+Finding = tuple[str, str, str]
+"""An item, its status and the detail."""
+
+
+def check(statement: syntax.Check, scope: Scope, context: Context) -> Result:
+    rows: list[tuple[str | None, ...]] = []
+
+    def check_graphs() -> list[str]:
+        graphs = catalog.all_graphs(scope.db)
+        for done, graph in enumerate(graphs):
+            context.progress("checking", done, len(graphs))
+            rows.extend((graph.name, *finding) for finding in _findings(graph))
+        return []
+
+    with scope.db.reading():
+        found = faults.in_file(scope.db) + faults.unless_unreadable(check_graphs)
+        if found:
+            verdict = "damaged", "; ".join(dict.fromkeys(found))
+        elif scope.db.seal.stand_in:
+            verdict = "stale", "another program has changed the schema; run REINDEX"
+        else:
+            verdict = "ok", "its pages, tables and triggers are sound"
+    return Result(COLUMNS, [(None, "file", *verdict), *rows])
+
+
+def _findings(graph: StoredGraph) -> Iterator[Finding]:
+    if found := faults.unless_unreadable(partial(faults.in_rows, graph)):
+        truth = None
+        yield "rows", "damaged", "; ".join(found)
+    else:
+        truth = snapshots.from_rows(graph)
+        yield "rows", "ok", f"{truth.graph.node_count:,} nodes, {truth.graph.edge_count:,} edges"
+    yield "snapshot", *_snapshot(graph, truth)
+    for name, index in stored_indexes(graph).items():
+        if not index.fresh:
+            verdict = "stale", "the graph has changed since it was built; run REINDEX"
+        elif truth is None:
+            verdict = "stale", "it cannot be used until the rows are mended"
+        elif load_index(graph, index, truth.graph) is None:
+            verdict = "damaged", _NOT_VALID
+        else:
+            verdict = "ok", f"{index.bytes:,} bytes"
+        yield f"index {name}", *verdict
+
+
+def _snapshot(graph: StoredGraph, truth: Snapshot | None) -> tuple[str, str]:
+    entry = next((e for e in derived.entries(graph) if e.kind == snapshots.KIND), None)
+    if entry is None:
+        return "ok", "none is stored; queries read the rows"
+    if (entry.version, entry.format) != (graph.version, snapshots.FORMAT):
+        return "stale", "the graph has changed since it was made; the next query renews it"
+    stored = snapshots.load(graph)
+    if stored is None:
+        return "damaged", _NOT_VALID
+    if truth is None or not _same(stored, truth):
+        return "damaged", "it differs from the rows; run REINDEX"
+    return "ok", f"{entry.bytes:,} bytes"
+
+
+def _same(one: Snapshot, other: Snapshot) -> bool:
+    def contents(snapshot: Snapshot) -> list[np.ndarray]:
+        graph = snapshot.graph
+        return [snapshot.node_ids, snapshot.edge_ids, graph.node_prob, *graph.edges]
+
+    return all(map(np.array_equal, contents(one), contents(other)))

@@ -1,0 +1,58 @@
+"""Connects to a file, first refusing those that SQLite would hang on or alter.
+
+Only SQLite may open the file: closing any other handle on it drops this process's locks.
+"""
+
+import os
+import sqlite3
+from contextlib import closing, suppress
+from pathlib import Path
+
+from ugdb.errors import OperationalError, quoted
+from ugdb.store import failures, migrations
+
+
+def address_of(path: str, read_only: bool) -> str:
+    """The file's URI, which stays right when the working directory changes."""
+    try:
+        file = Path(path).absolute()
+        address = file.as_uri()
+        if file.is_file():
+            _refuse_untouched(file, path)
+        elif file.exists():
+            kind = "a folder" if file.is_dir() else "not a regular file"
+            raise OperationalError(f"cannot open {quoted(path)}: it is {kind}")
+        elif read_only:
+            raise OperationalError(f"cannot open {quoted(path)}: there is no such file")
+    except (OSError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or "that is not a valid path"
+        raise OperationalError(f"cannot open {quoted(path)}: {cause}") from None
+    return address
+
+
+def _refuse_untouched(file: Path, path: str) -> None:
+    if file.stat().st_size == 1:  # SQLite would take it for empty, and overwrite it
+        raise failures.not_a_database(path)
+    if os.path.exists(f"{file}-wal"):  # closing an ordinary connection would merge the log in
+        with (
+            suppress(sqlite3.Error),
+            closing(sqlite3.connect(f"{file.as_uri()}?immutable=1", uri=True)) as peek,
+        ):
+            if not migrations.is_current(peek, path) and file.stat().st_size:
+                migrations.refuse_unless_ours(peek, path)
+
+
+def connect(address: str, read_only: bool = False) -> sqlite3.Connection:
+    """The connection never waits for a lock; its user does."""
+    address += "?mode=ro" * read_only
+    return sqlite3.connect(address, 0, isolation_level=None, check_same_thread=False, uri=True)
+
+
+def recover(address: str) -> bool:
+    """Undoes a write that a crash cut short. False if this process may not."""
+    try:
+        with closing(connect(f"{address}?mode=rw")) as connection:
+            connection.execute("PRAGMA schema_version")
+    except sqlite3.Error as error:
+        return failures.is_lock(error)
+    return True
