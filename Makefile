@@ -1,12 +1,20 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint wheel-check bench
+.PHONY: demo test test-bounds soak lint wheel-check bench
 
 demo: .venv-demo/ready
 	.venv-demo/bin/ugdb -f examples/demo.ugql
 
 test: .venv/ready
 	.venv/bin/pytest -q -n 2
+
+# The suite with numba's bounds checks, which turn a kernel's stray access into an IndexError.
+test-bounds: .venv/ready
+	NUMBA_BOUNDSCHECK=1 .venv/bin/pytest -q -n 2
+
+# Kills a writing process 240 times, and checks the file after each kill.
+soak: .venv/ready
+	.venv/bin/python -m tests.soak $(ARGS)
 
 lint: .venv/ready
 	.venv/bin/ruff check .

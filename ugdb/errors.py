@@ -1,10 +1,14 @@
 """The exception tree of PEP 249, and the wording that error messages share."""
 
 import difflib
+import heapq
+import os
 from collections.abc import Iterable
 
 Span = tuple[int, int]
 """Start and end offsets within the text of one statement."""
+
+_COMPARISON_BUDGET = 1_000_000
 
 
 class Warning(Exception):
@@ -72,5 +76,13 @@ def one_of(choices: Iterable[str], last: str = "or") -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: close names, or nothing."""
     spellings = {candidate.casefold()[:200]: candidate for candidate in known}
-    close = difflib.get_close_matches(name.casefold()[:200], spellings, n=3)
+    wanted = name.casefold()[:200]
+
+    def shared_ends(other: str) -> int:
+        pairs = ([wanted, other], [wanted[::-1], other[::-1]])
+        return sum(len(os.path.commonprefix(pair)) for pair in pairs)  # noqa: RUF071
+
+    # A close comparison costs the square of the length, so long names get a short list.
+    likely = heapq.nlargest(_COMPARISON_BUDGET // (1 + len(wanted)) ** 2, spellings, shared_ends)
+    close = difflib.get_close_matches(wanted, likely, n=3)
     return f"; did you mean {one_of(quoted(spellings[c]) for c in close)}?" if close else ""

@@ -1,6 +1,7 @@
 """Stated limits on statements and queries. Each is above real needs and refused clearly."""
 
 STATEMENT_CHARACTERS = 16_000_000
+STATEMENT_WORDS = 2_000_000
 NESTING = 64
 SET_SIZE = 1_000_000
 SAMPLES = 10**12

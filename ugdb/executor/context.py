@@ -24,6 +24,9 @@ class Context:
 
     def progress(self, label: str, done: int, total: int | None) -> None:
         """Reports on work in the calling thread, and is where an interrupt ends it."""
+        self.check_interrupt()
+        self.observer.progress(label, done, total, None)
+
+    def check_interrupt(self) -> None:
         if self.interrupted.is_set():
             raise OperationalError("interrupted")
-        self.observer.progress(label, done, total, None)

@@ -8,6 +8,8 @@ from ugdb.planner.scope import Scope
 from ugdb.store import bulk, catalog, rows
 from ugdb.store.catalog import StoredGraph
 
+_EDGES_BETWEEN_LOOKS = 2000
+
 
 def create_graph(statement: syntax.CreateGraph, scope: Scope, context: Context) -> Result:
     name = scope.values.name(statement.graph)
@@ -75,7 +77,10 @@ def insert_edges(statement: syntax.InsertEdges, scope: Scope, context: Context) 
         for edge in statement.edges
     ]
     with scope.db.writing():
-        rows.insert_edges(scope.graph(statement.graph), edges)
+        graph = scope.graph(statement.graph)
+        for start in range(0, len(edges), _EDGES_BETWEEN_LOOKS):
+            context.check_interrupt()
+            rows.insert_edges(graph, edges[start : start + _EDGES_BETWEEN_LOOKS])
     return Result(changed=len(edges))
 
 
@@ -83,6 +88,7 @@ def insert_nodes(statement: syntax.InsertNodes, scope: Scope, context: Context) 
     with scope.db.writing():
         graph = scope.graph(statement.graph)
         for node in statement.nodes:
+            context.check_interrupt()
             name = scope.values.name(node.name)
             if rows.node_id(graph, name) is not None:
                 message = f"node {quoted(name)} exists already; UPDATE NODE changes its probability"

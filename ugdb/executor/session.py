@@ -60,7 +60,7 @@ class Session:
         """Runs one statement. An error's message gains the statement's place."""
         with self.turn() as context:
             try:
-                tree, wanted = parse(source.text)
+                tree, wanted = parse(source.text, context.check_interrupt)
                 folder = source.path.parent if source.path else _WORKING_DIRECTORY
                 if type(tree) not in HANDLERS:
                     raise NotSupportedError("this statement is not supported")
@@ -77,7 +77,7 @@ class Session:
         """Runs one statement many times. Edits share a transaction, so they land or fail as one."""
         with self.turn() as context:
             try:
-                is_edit = isinstance(parse(source.text).tree, ROW_EDITS)
+                is_edit = isinstance(parse(source.text, context.check_interrupt).tree, ROW_EDITS)
             except Error as error:
                 source.locate(error)
                 raise

@@ -3,6 +3,8 @@
 import functools
 import re
 import sys
+from collections.abc import Callable
+from itertools import islice
 from typing import Any
 
 import lark
@@ -17,7 +19,10 @@ from ugdb.resources import cache_folder, data_folder
 
 _WORD_END = r"(?![\w.]|-(?!-)|:(?!\s))"
 _MARKS = re.compile(rf"{QUOTES_AND_COMMENTS}|([?()]|(?<![\w.:\x80-\U0010ffff-]):[^\W\d]\w*)")
+_WORDS = re.compile(rf"(?:'[^']*+')++|(?:\"[^\"]*+\")++|{QUOTES_AND_COMMENTS}|\w[\w.:]*+|\S")
 _LONGEST_REMEMBERED = 2000
+_WORDS_BETWEEN_CALLS = 4096
+_USE_BULK = "use LOAD or PAIRS FROM for bulk data"
 _DESCRIPTIONS = {
     "BARE": "a name",
     "QUOTED": "quoted text",
@@ -50,25 +55,40 @@ def parser() -> lark.Lark:
     return build_parser(transformer=Builder(), cache=str(folder / name) if folder else False)
 
 
-def parse(text: str) -> Statement:
-    """The statement's tree, which callers share and must not change."""
-    return _parse_remembered(text) if len(text) <= _LONGEST_REMEMBERED else _parse(text)
+def parse(text: str, meanwhile: Callable[[], None] | None = None) -> Statement:
+    """The statement's tree, which callers share and must not change.
+
+    During a long parse `meanwhile` is called now and then, and may raise to end it.
+    """
+    return _parse_remembered(text) if len(text) <= _LONGEST_REMEMBERED else _parse(text, meanwhile)
 
 
-def _parse(text: str) -> Statement:
-    if len(text) > limits.STATEMENT_CHARACTERS:
-        raise ProgrammingError(
-            f"a statement may have {limits.STATEMENT_CHARACTERS:,} characters at most; "
-            "use LOAD or PAIRS FROM for bulk data"
-        )
+def _parse(text: str, meanwhile: Callable[[], None] | None = None) -> Statement:
+    _check_size(text)
     parameters = _scan(text)
+    state, token = parser().parse_interactive(text), None
     try:
-        return Statement(parser().parse(text), parameters)
+        for count, token in enumerate(state.iter_parse()):  # noqa: B007
+            if meanwhile and count % _WORDS_BETWEEN_CALLS == 0:
+                meanwhile()
+        return Statement(state.feed_eof(token), parameters)
     except lark.UnexpectedInput as error:
-        raise _complaint(text, error) from None
+        raise _complaint(text, error, state) from None
 
 
 _parse_remembered = functools.lru_cache(maxsize=256)(_parse)
+
+
+def _check_size(text: str) -> None:
+    characters, words = limits.STATEMENT_CHARACTERS, limits.STATEMENT_WORDS
+    if len(text) > characters:
+        raise ProgrammingError(
+            f"a statement may have {characters:,} characters at most; {_USE_BULK}"
+        )
+    if len(text) > words and any(islice(_WORDS.finditer(text), words, None)):
+        raise ProgrammingError(
+            f"a statement may have {words:,} words and punctuation marks at most; {_USE_BULK}"
+        )
 
 
 def _scan(text: str) -> tuple[Parameter, ...]:
@@ -93,11 +113,14 @@ def spelling(terminal: str) -> str | None:
     """How a keyword or punctuation mark is written; None for names, numbers and the like."""
     if terminal in _DESCRIPTIONS or terminal == "PARAMETER":
         return None
-    return parser().get_terminal(terminal).pattern.value.removesuffix(_WORD_END)
+    return _pattern(terminal).removesuffix(_WORD_END)
 
 
-def _complaint(text: str, error: lark.UnexpectedInput) -> ProgrammingError:
-    parser_state: Any = error.interactive_parser
+def _pattern(terminal: str) -> str:
+    return parser().get_terminal(terminal).pattern.value
+
+
+def _complaint(text: str, error: lark.UnexpectedInput, parser_state: Any) -> ProgrammingError:
     accepted = parser_state.accepts() - {"PARAMETER"}
     if "BARE" in accepted:
         accepted.discard("QUOTED")
@@ -111,7 +134,7 @@ def _complaint(text: str, error: lark.UnexpectedInput) -> ProgrammingError:
         end = error.token.end_pos or len(text)
         return ProgrammingError(f"syntax error: the statement ends early; {wanted}", (end, end + 1))
     start = error.pos_in_stream or 0
-    if text[start] in "'\"" and text[start] not in text[start + 1 :]:
+    if text[start] in "'\"" and not re.match(_pattern("QUOTED"), text[start:]):
         return ProgrammingError("syntax error: this quote is never closed", (start, len(text)))
     word = re.compile(r"[\w.-]+").match(text, start)
     found = word[0] if word else str(getattr(error, "token", text[start]))

@@ -1,7 +1,11 @@
 """Cuts a script into statements, and points at places in it."""
 
+import functools
 import re
+from array import array
+from bisect import bisect_right
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,20 +29,29 @@ class Source(NamedTuple):
 
     def locate(self, error: Error) -> None:
         """Adds the line, the column and the underlined text to the error's message."""
-        if error._span is None and self.path is None and "\n" not in self.script.strip():
+        line_starts, is_one_line = _lines_of(self.script)
+        if error._span is None and self.path is None and is_one_line:
             return
         start, end = error._span or (0, len(self.text))
         start, end = start + self.offset, end + self.offset
-        lines = _LINE_BREAK.split(self.script[:start])
-        before = _shown(lines[-1][-_EXCERPT:])
+        line = bisect_right(line_starts, start)
+        column = start - line_starts[line - 1]
+        before = _shown(self.script[start - min(column, _EXCERPT) : start])
         rest = _LINE_BREAK.split(self.script[start : start + _EXCERPT])[0]
         underline = "^" * max(1, len(_shown(rest[: end - start])))
         file = f"{printable(str(self.path))}, " if self.path else ""
         error.args = (
-            f"{error}\n  at {file}line {len(lines)}, column {len(lines[-1]) + 1}:\n"
+            f"{error}\n  at {file}line {line}, column {column + 1}:\n"
             f"    {before}{_shown(rest)}\n    {' ' * len(before)}{underline}",
         )
         error._span = None
+
+
+@functools.lru_cache(maxsize=1)
+def _lines_of(script: str) -> tuple["array[int]", bool]:
+    """Remembered, so that a script which carries on after many errors stays linear."""
+    ends = (match.end() for match in _LINE_BREAK.finditer(script))
+    return array("q", chain([0], ends)), "\n" not in script.strip()
 
 
 def _shown(text: str) -> str:
@@ -50,14 +63,14 @@ def _skip_blank(script: str, start: int, end: int) -> int:
     return blank.end() if blank else start
 
 
-def _semicolons(script: str) -> list[int]:
-    return [match.start() for match in _SEMICOLONS.finditer(script) if match[1]]
+def _semicolons(script: str) -> Iterator[int]:
+    return (match.start() for match in _SEMICOLONS.finditer(script) if match[1])
 
 
 def split(script: str, path: Path | None = None) -> Iterator[Source]:
     """The statements of a script, leaving out those that hold only spaces and comments."""
     start = 0
-    for end in [*_semicolons(script), len(script)]:
+    for end in chain(_semicolons(script), [len(script)]):
         start = _skip_blank(script, start, end)
         if start < end:
             yield Source(script[start:end], script, start, path)

@@ -2,28 +2,20 @@
 
 import sqlite3
 import threading
-import time
 import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
 
 from ugdb.errors import Error, OperationalError
-from ugdb.store import database
-from ugdb.store.database import Database, Parameters
+from ugdb.store.database import Database
 
 _STEPS_BETWEEN_LOOKS = 200_000
-_SHORT_WAIT = "PRAGMA busy_timeout = 50"
 
 
 class InterruptibleDatabase(Database):
-    """SQLite waits for a lock only briefly; the rest of the wait is here, where signals arrive."""
-
     def __init__(self, path: str, read_only: bool, interrupted: threading.Event) -> None:
-        self._interrupted, self._patient = interrupted, True
+        self._interrupted = interrupted
         self._from_signal: list[BaseException] = []
         super().__init__(path, read_only)
-        self._connection.execute(_SHORT_WAIT)
         # Held weakly, so that a dropped connection lets go of its file at once.
         self._answers = _should_abort(weakref.proxy(self))
         next(self._answers)
@@ -33,37 +25,9 @@ class InterruptibleDatabase(Database):
         handler = self._answers.__next__ if allowed else None
         self._connection.set_progress_handler(handler, _STEPS_BETWEEN_LOOKS)
 
-    def execute(self, sql: str, parameters: Parameters = ()) -> sqlite3.Cursor:
-        deadline = None
-        while True:
-            try:
-                return self._connection.execute(sql, parameters)
-            except sqlite3.OperationalError as error:
-                deadline = deadline or time.monotonic() + database.LOCK_WAIT_SECONDS
-                busy = getattr(error, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY
-                if not (busy and self._patient and time.monotonic() < deadline):
-                    raise
-            if self._interrupted.wait(0.005):
-                raise OperationalError("interrupted")
-
-    def value(self, sql: str, parameters: Parameters = ()) -> Any:
-        rows = self.execute(sql, parameters).fetchall()
-        return rows[0][0] if rows else None
-
-    def commit(self) -> None:
-        if self.in_transaction:
-            with self._translated():
-                self.execute("COMMIT")
-
-    @contextmanager
-    def without_waiting(self) -> Iterator[None]:
-        try:
-            self._patient = False
-            self._connection.execute("PRAGMA busy_timeout = 0")
-            yield
-        finally:
-            self._patient = True
-            self._connection.execute(_SHORT_WAIT)
+    def _pause(self, seconds: float) -> None:
+        if self._interrupted.wait(seconds):
+            raise OperationalError("interrupted")
 
     def _explain(self, error: sqlite3.Error) -> Error:
         if getattr(error, "sqlite_errorcode", 0) != sqlite3.SQLITE_INTERRUPT:
