@@ -83,7 +83,7 @@ def eventually(condition):
     "query",
     [
         "RELIABILITY {pairs} ERROR 0.02",
-        "REACH {pairs} WITH PROB >= 0.1 WITHIN 4 HOPS USING mc SEED 5",
+        "REACH {pairs} WITH PROB >= 0.1 WITHIN 4 HOPS USING mc SEED 5 ERROR 0.02",
         "RELIABILITY {pairs} USING bfs_sharing SAMPLES 200",
         "RELIABILITY {pairs} USING probtree(inner = rss) SAMPLES 200",
         "COMPARE {pairs} USING mc, rss SAMPLES 100 REPEATS 2 WITHIN 2 HOPS",

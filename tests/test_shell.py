@@ -132,3 +132,17 @@ def test_kernels_compile_while_typing_and_never_hold_up_ctrl_c_or_exit(open_shel
     shell.type(CTRL_C, "interrupted\n.*>$")
     assert shell.leave(CTRL_D) == 0
     assert time.monotonic() - pressed < 4
+
+
+def test_a_dumb_terminal_gets_plain_lines(open_shell):
+    shell = open_shell(TERM="dumb")
+    shell.type("CREATE GRAPH g; SHOW\r", r"\.\.\.$")
+    shell.type("GRAPHS;\r", "directed.*ugdb:g>$")
+    assert b"\x1b" not in shell.raw and shell.leave(CTRL_D) == 0
+
+
+def test_a_batch_shows_how_many_rows_are_done(open_shell, public_database):
+    pairs = ", ".join(["6537 TO 6536"] * 20)
+    shell = open_shell(public_database)
+    shell.type(f"RELIABILITY PAIRS ({pairs}) IN lastfm SAMPLES 1e11 TIMEOUT 0.5;\r", "[1-9] of 20")
+    shell.type(CTRL_C, ";\ninterrupted\nugdb>$")

@@ -21,6 +21,9 @@ Step = tuple[str, str, float]
 
 Finished = tuple[Outcome, list[Step]]
 
+abandoned: set[Future[Any]] = set()
+"""Cancelled work that is still running, because it is inside the compiler."""
+
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -108,6 +111,8 @@ class Workers:
             for control in list(running):
                 control.stop[0] = 1
             if not _ends_within(future, _GRACE_SECONDS):
+                abandoned.add(future)
+                future.add_done_callback(abandoned.discard)
                 self.close()  # a thread busy compiling finishes by itself; start afresh without it
             raise
 

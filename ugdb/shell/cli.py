@@ -12,9 +12,9 @@ from typing import Any
 
 from ugdb import __version__, limits
 from ugdb.errors import Error
+from ugdb.executor import workers
 from ugdb.executor.session import Session
 from ugdb.formats.text import decode_script
-from ugdb.graph import compiler_state
 from ugdb.shell.commands import read
 from ugdb.shell.console import Console, say
 from ugdb.shell.progress import Progress
@@ -71,7 +71,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except OSError:  # already dealt with, and Python would complain of it again at exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    if compiler_state.loading:  # a cancelled query is still compiling, and Python would wait
+    if workers.abandoned:  # Python would wait for it; the database is closed already
         os._exit(status)
     return status
 

@@ -40,7 +40,7 @@ class Progress(Observer):
         self._drawn = now
         parts = [f"{now - self._started:.1f} s"]
         if total is None:
-            parts.append(f"{printable(label)} {done:,}")
+            parts.append(f"{printable(label)} {done:,}" if done else printable(label))
         elif total > 1:
             parts.append(f"{printable(label)} {done:,} of {total:,}")
         if latest is not None:

@@ -2,17 +2,19 @@
 
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 
 from prompt_toolkit import PromptSession
 from prompt_toolkit.auto_suggest import AutoSuggestFromHistory
 from prompt_toolkit.completion import CompleteEvent, get_common_complete_suffix
 from prompt_toolkit.filters import is_searching
-from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.formatted_text import StyleAndTextTuples, to_plain_text
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.output import create_output
 from prompt_toolkit.styles import Style
+from prompt_toolkit.utils import is_dumb_terminal
 
 from ugdb import __version__
 from ugdb.errors import Error, printable
@@ -25,15 +27,33 @@ from ugdb.shell.warm_up import WarmUp
 from ugdb.store.database import MEMORY
 
 _WITHOUT_A_DOT = ("help", "quit", "exit")
+_MORE = "... "
 _LONGEST_NAME = 24
 _STYLE = Style.from_dict({**STYLES, "graph": "ansicyan", "transaction": "ansiyellow bold"})
 
 
 def interact(console: Console) -> None:
     console.interactive = True
+    warm_up = WarmUp()
+    read = (_plain_reader if is_dumb_terminal() else _editor)(console, warm_up.start)
+    path = console.session.context.db.path
+    where = "in memory; .open FILE keeps your work" if path == MEMORY else f"on {printable(path)}"
+    print(f"ugdb {__version__}, {where}", file=sys.stderr)
+    print("End statements with ; and try .help or Tab. Ctrl-D leaves.", file=sys.stderr)
+    try:
+        while not console.quitting:
+            with suppress(KeyboardInterrupt):
+                _run(console, read())
+    except EOFError:
+        pass
+    finally:
+        warm_up.stop()
+
+
+def _editor(console: Console, on_typing: Callable[[], None]) -> Callable[[], str]:
     editor: PromptSession[str] = PromptSession(
         multiline=True,
-        prompt_continuation=lambda width, *_: "... ".rjust(width),
+        prompt_continuation=lambda width, _, wrapped: "" if wrapped else _MORE.rjust(width),
         key_bindings=_keys(),
         history=_history(),
         auto_suggest=AutoSuggestFromHistory(),
@@ -42,22 +62,29 @@ def interact(console: Console) -> None:
         lexer=Highlighter(),
         style=_STYLE,
         include_default_pygments_style=False,
-        output=create_output(always_prefer_tty=True),
+        output=None if sys.stdout.isatty() else create_output(always_prefer_tty=True),
     )
-    warm_up = WarmUp()
-    editor.default_buffer.on_text_changed += lambda _: warm_up.start()
-    path = console.session.context.db.path
-    where = "in memory; .open FILE keeps your work" if path == MEMORY else f"on {printable(path)}"
-    print(f"ugdb {__version__}, {where}", file=sys.stderr)
-    print("End statements with ; and try .help or Tab. Ctrl-D leaves.", file=sys.stderr)
-    try:
-        while not console.quitting:
-            with suppress(KeyboardInterrupt):
-                _run(console, editor.prompt(_prompt(console)))
-    except EOFError:
-        pass
-    finally:
-        warm_up.stop()
+    editor.default_buffer.on_text_changed += lambda _: on_typing()
+    return lambda: editor.prompt(_prompt(console))
+
+
+def _plain_reader(console: Console, on_typing: Callable[[], None]) -> Callable[[], str]:
+    """For a terminal that cannot move its cursor, such as the one inside an editor."""
+
+    def read() -> str:
+        prompt = to_plain_text(_prompt(console))
+        text = input(prompt)
+        on_typing()
+        while not _is_ready(text):
+            text += "\n" + input(_MORE.rjust(len(prompt)))
+        return text
+
+    return read
+
+
+def _is_ready(text: str) -> bool:
+    last = unfinished(text)
+    return last is None or is_command(last) or _as_command(text) is not None
 
 
 def _run(console: Console, text: str) -> None:
@@ -83,8 +110,7 @@ def _keys() -> KeyBindings:
     @keys.add("enter", filter=~is_searching)
     def run_or_continue(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
-        last = unfinished(buffer.text)
-        if last is None or is_command(last) or _as_command(buffer.text):
+        if _is_ready(buffer.text):
             buffer.validate_and_handle()
         elif buffer.complete_state and buffer.complete_state.current_completion:
             buffer.complete_state = None

@@ -69,8 +69,9 @@ def _page(topic: Topic) -> str:
 
 def _method(name: str) -> str:
     method = METHODS[name]
-    options = f" Options: {spell(method.call().options)}." if method.options else ""
-    return textwrap.fill(f"  {name:<12} {method.summary}.{options}", 79, subsequent_indent=" " * 15)
+    indent = " " * 15
+    text = textwrap.fill(f"  {name:<12} {method.summary}", 79, subsequent_indent=indent)
+    return text + (f"\n{indent}({spell(method.call().options)})" if method.options else "")
 
 
 def _example(method: str) -> str:
