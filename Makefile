@@ -20,6 +20,7 @@ lint: .venv/ready
 	.venv/bin/ruff check .
 	.venv/bin/ruff format --check .
 	.venv/bin/mypy
+	.venv/bin/lint-imports --no-cache
 
 # Installs the wheel in a new environment and runs the example away from the checkout.
 wheel-check: .venv/ready

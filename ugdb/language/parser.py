@@ -19,7 +19,7 @@ from ugdb.resources import cache_folder, data_folder
 
 _WORD_END = r"(?![\w.]|-(?!-)|:(?!\s))"
 _MARKS = re.compile(rf"{QUOTES_AND_COMMENTS}|([?()]|(?<![\w.:\x80-\U0010ffff-]):[^\W\d]\w*)")
-_WORDS = re.compile(rf"(?:'[^']*+')++|(?:\"[^\"]*+\")++|{QUOTES_AND_COMMENTS}|\w[\w.:]*+|\S")
+_WORDS = re.compile(rf"{QUOTES_AND_COMMENTS}|\w[\w.:]*+|\S")
 _LONGEST_REMEMBERED = 2000
 _WORDS_BETWEEN_CALLS = 4096
 _USE_BULK = "use LOAD or PAIRS FROM for bulk data"
@@ -66,7 +66,8 @@ def parse(text: str, meanwhile: Callable[[], None] | None = None) -> Statement:
 def _parse(text: str, meanwhile: Callable[[], None] | None = None) -> Statement:
     _check_size(text)
     parameters = _scan(text)
-    state, token = parser().parse_interactive(text), None
+    state: Any = parser().parse_interactive(text)
+    token = None
     try:
         for count, token in enumerate(state.iter_parse()):  # noqa: B007
             if meanwhile and count % _WORDS_BETWEEN_CALLS == 0:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ugdb.errors import Error, printable
 
-QUOTES_AND_COMMENTS = r"""'[^']*'?|"[^"]*"?|--[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)"""
+QUOTES_AND_COMMENTS = r"""(?:'[^']*+'?)++|(?:"[^"]*+"?)++|--[^\r\n]*|/\*[\s\S]*?(?:\*/|\Z)"""
 
 _SEMICOLONS = re.compile(rf"{QUOTES_AND_COMMENTS}|(;)")
 _BLANK = re.compile(r"(?:[\s\ufeff]+|--[^\r\n]*|/\*[\s\S]*?\*/)*+")
