@@ -6,6 +6,7 @@ import numpy as np
 
 from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Bytes, Problem, Words
+from ugdb.graph.chance import UNKNOWN
 from ugdb.graph.flood import STOPPED, Flood, drain, flood, in_hops_if_possible, new_flood
 from ugdb.graph.jit import count_ones, kernel
 from ugdb.graph.lanes import LANES, NO_LANES, ListedLanes, lanes_between, word_key
@@ -26,6 +27,7 @@ class SharedSearch(Sampler):
     seed: int
     bits: Words
     every_target: bool
+    proved = UNKNOWN
 
     def draw(self, block: Block, stop: Bytes) -> Tally:
         state = new_flood(self.problem.graph)

@@ -11,7 +11,7 @@ from itertools import count
 import numpy as np
 
 from ugdb.estimators import dmc
-from ugdb.estimators.interface import DEFAULT_WORK, Answer, Block, Control, Goal, Task
+from ugdb.estimators.interface import Answer, Block, Control, Goal, Task
 from ugdb.estimators.intervals import clopper_pearson, risk_of_doubling
 from ugdb.graph.arrays import Arrays, Bytes, Floats, Problem
 from ugdb.graph.chance import NEVER, Bounds, Chance
@@ -83,7 +83,9 @@ def _sample(sampler: dmc.Dynamic, proved: Bounds, goal: Goal, control: Control) 
         )
         if decided or value is None or goal.samples:
             break
-        if work > DEFAULT_WORK if goal.is_default else bounds.width <= 2 * goal.half_width(value):
+        if work > goal.work_budget or (
+            not goal.is_default and bounds.width <= 2 * goal.half_width(value)
+        ):
             break
     assert control.latest is not None
     return control.latest

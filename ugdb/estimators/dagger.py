@@ -11,6 +11,7 @@ import numpy as np
 
 from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Bytes, Problem
+from ugdb.graph.chance import UNKNOWN
 from ugdb.graph.coins import random_word, rule_of, uniform, world_key
 from ugdb.graph.jit import kernel, stopped
 from ugdb.graph.scratch import Scratch, scratch_for
@@ -42,6 +43,7 @@ def sampler(task: Task, control: Control) -> Sampler:
 class Dagger(Sampler):
     problem: Problem
     seed: int
+    proved = UNKNOWN
     smallest_block = 1024
 
     def draw(self, block: Block, stop: Bytes) -> Tally:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ugdb.estimators.descent import Descent, descend
 from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Bytes, Floats, Problem
+from ugdb.graph.chance import UNKNOWN
 from ugdb.graph.coins import world_key
 from ugdb.graph.jit import kernel
 from ugdb.graph.plain import plain
@@ -21,6 +22,7 @@ class Dynamic(Sampler):
     problem: Problem
     to_go: Floats
     seed: int
+    proved = UNKNOWN
     smallest_block = 4096
 
     def draw(self, block: Block, stop: Bytes) -> Tally:

@@ -9,7 +9,8 @@ from ugdb.graph.chance import UNKNOWN, Bounds
 from ugdb.graph.coins import UP
 from ugdb.graph.jit import kernel, stopped
 from ugdb.graph.plain import plain
-from ugdb.graph.prune import UNLIMITED, prune
+from ugdb.graph.prune import prune
+from ugdb.graph.search import UNLIMITED
 from ugdb.graph.walk import CUT, OUT_OF_ROOM, REACHED, Walk, advance, backtrack, choose, start
 
 # Passes that skip light branches come first, so that a stop leaves useful bounds.
@@ -17,7 +18,7 @@ _LIGHTEST_BRANCHES = (1e-4, 1e-7, 0.0)
 
 
 def answer(task: Task, control: Control) -> Answer:
-    problem = plain(prune(task.problem))
+    problem = plain(prune(task.problem), pruned=True)
     control.step("prune", f"{problem.graph.edge_count:,} edges can matter")
     return Answer.proved(deepening_bounds(problem, task.goal, control), task.goal, "factoring")
 

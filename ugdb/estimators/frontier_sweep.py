@@ -163,7 +163,7 @@ def _find(table: Ints, entries: np.ndarray, count: int, low: Any, high: Any) -> 
 def _outlook(later: Floats, successor: int) -> tuple[float, float]:
     if successor >= 0:
         return later[successor, 0], later[successor, 1]
-    return float(successor == CONNECTED), float(successor == SEVERED)
+    return 1.0 * (successor == CONNECTED), 1.0 * (successor == SEVERED)
 
 
 @kernel

@@ -67,6 +67,10 @@ class Goal:
         return self.samples is None and self.error is None and self.relative_error is None
 
     @property
+    def work_budget(self) -> float:
+        return DEFAULT_WORK if self.is_default else math.inf
+
+    @property
     def cutoff(self) -> float:
         """The threshold as kernels take it: NaN, which no comparison meets, if there is none."""
         return self.threshold.cutoff if self.threshold else math.nan
@@ -153,9 +157,15 @@ class Sampler:
     knows nothing, and stands for a method that was stopped before it could start.
     """
 
-    proved: Bounds = UNKNOWN
     hit_or_miss = True
+    dip = 1
+    """Scores go down to 1 - dip, though their mean stays between 0 and 1."""
     smallest_block = 256
+    block_work = 400_000
+    """The least work that is worth a call of its own."""
+
+    def __init__(self) -> None:
+        self.proved = UNKNOWN
 
     def draw(self, block: Block, stop: Bytes) -> Tally:
         """Samples the block. Once `stop` is raised it may return fewer samples, or none."""

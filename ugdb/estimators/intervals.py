@@ -9,9 +9,10 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ugdb.estimators.interface import Tally
+from ugdb.estimators.interface import Sampler, Tally
 
 _PILOT_DEVIATIONS = 1.5
+_BOLDEST_BET = 0.9
 
 
 class Rule(Protocol):
@@ -34,31 +35,30 @@ def clopper_pearson(hits: Any, samples: Any, risk: float) -> tuple[Any, Any]:
     return low, high
 
 
-def single_look(tally: Tally, risk: float, hit_or_miss: bool) -> tuple[float, float]:
+def single_look(sampler: Sampler, tally: Tally, risk: float) -> tuple[float, float]:
     """The interval after a number of samples that was fixed in advance."""
     if tally.samples == 0:
         return 0.0, 1.0
-    if hit_or_miss:
-        low, high = clopper_pearson(tally.total, tally.samples, risk)
-        return float(low), float(high)
+    if sampler.hit_or_miss:
+        return _binomial(tally, risk)
     # With no pilot to suggest a bet, try several and share the risk among them.
-    bets = [0.9 * 0.25**k for k in range(1 + int(math.log(tally.samples, 16)))]
-    half = min(_bernstein_half_width(tally, bet, risk / len(bets)) for bet in bets)
-    return _around(tally, half)
+    count = 1 + int(math.log(tally.samples, 9))
+    bets = [(_BOLDEST_BET / 3**k, risk / count) for k in range(count)]
+    return _around(tally, _reach(tally, sampler.dip, bets), _reach(tally, 1, bets))
+
+
+def _binomial(tally: Tally, risk: float) -> tuple[float, float]:
+    low, high = clopper_pearson(tally.total, tally.samples, risk)
+    return float(low), float(high)
 
 
 def plausible_means(pilot: Tally, hit_or_miss: bool) -> tuple[float, float]:
     """A loose range for the mean, used to size a run and never reported."""
-    mean, slack = pilot.total / pilot.samples, _PILOT_DEVIATIONS**2 / pilot.samples
+    mean, slack = max(0.0, pilot.total / pilot.samples), _PILOT_DEVIATIONS**2 / pilot.samples
     variance = mean * (1 - mean) if hit_or_miss else pilot.scatter / pilot.samples
     centre = (mean + slack / 2) / (1 + slack)
     reach = math.sqrt(slack * variance + slack**2 / 4) / (1 + slack)
     return max(0.0, centre - reach), min(1.0, centre + reach)
-
-
-def risk_of_look(risk: float, look: int, first_share: float) -> float:
-    """Spends `risk` over any number of looks."""
-    return risk * (first_share if look == 0 else (1 - first_share) / (look * (look + 1)))
 
 
 def risk_of_doubling(risk: float, look: int) -> float:
@@ -82,36 +82,58 @@ class BinomialRule:
         return max(root * root, -0.55 * math.log(tail) / half_width)
 
     def interval(self, tally: Tally, look: int) -> tuple[float, float]:
-        return single_look(tally, risk_of_look(self._risk, look, self._FIRST_SHARE), True)
+        share = (1 - self._FIRST_SHARE) / (look * (look + 1)) if look else self._FIRST_SHARE
+        return _binomial(tally, self._risk * share)
 
 
 class BernsteinRule:
-    """The empirical Bernstein bound of Howard, Ramdas, McAuliffe and Sekhon, for one fixed bet.
+    """The empirical Bernstein bound of Howard, Ramdas, McAuliffe and Sekhon.
 
-    It holds at every look at once, and for samples that are independent but not alike.
+    It holds at every look at once, and for samples that are independent but not alike. Most of the
+    risk goes on the bet that suits the pilot, and the rest on smaller ones in case it misled.
     """
 
-    def __init__(self, risk: float, pilot: Tally, half_width: float) -> None:
-        self._risk = risk
-        self._variance = pilot.scatter / pilot.samples
-        self._bet = min(0.9, max(1e-12, half_width / (half_width + self._variance + 1e-300)))
+    _SHARES = (0.88, 0.06, 0.02, 0.02, 0.01, 0.01)
+
+    def __init__(self, risk: float, pilot: Tally, half_width: float, dip: int) -> None:
+        self._risk, self._variance = risk, pilot.scatter / pilot.samples
+        # Only the lower bound has to allow for scores that dip.
+        self._sides = [
+            (
+                scale,
+                min(
+                    _BOLDEST_BET,
+                    max(1e-15, half_width / (half_width + self._variance / scale + 1e-300)),
+                ),
+            )
+            for scale in (dip, 1)
+        ]
 
     def samples_for(self, half_width: float, mean: float) -> float:
-        gain = self._bet * half_width - _penalty(self._bet) * self._variance
-        return math.log(2 / self._risk) / gain if gain > 0 else math.inf
+        floor = sum(_penalty(bet) * self._variance / (scale * bet) for scale, bet in self._sides)
+        need = math.log(2 / (self._risk * self._SHARES[0])) * sum(s / bet for s, bet in self._sides)
+        return need / (2 * half_width - floor) if floor < 2 * half_width else math.inf
 
     def interval(self, tally: Tally, look: int) -> tuple[float, float]:
-        return _around(tally, _bernstein_half_width(tally, self._bet, self._risk))
+        below, above = (
+            _reach(tally, scale, [(bet / 4**k, self._risk * s) for k, s in enumerate(self._SHARES)])
+            for scale, bet in self._sides
+        )
+        return _around(tally, below, above)
 
 
 def _penalty(bet: float) -> float:
     return -math.log1p(-bet) - bet if bet > 1e-4 else bet**2 / (2 * (1 - bet))
 
 
-def _bernstein_half_width(tally: Tally, bet: float, risk: float) -> float:
-    return (math.log(2 / risk) + _penalty(bet) * tally.scatter) / (bet * tally.samples)
+def _reach(tally: Tally, scale: float, bets: list[tuple[float, float]]) -> float:
+    """How far the mean can lie on a side where no score misses its forecast by over `scale`."""
+    return min(
+        (scale * math.log(2 / risk) + _penalty(bet) * tally.scatter / scale) / (bet * tally.samples)
+        for bet, risk in bets
+    )
 
 
-def _around(tally: Tally, half_width: float) -> tuple[float, float]:
+def _around(tally: Tally, below: float, above: float) -> tuple[float, float]:
     mean = tally.total / tally.samples
-    return max(0.0, mean - half_width), min(1.0, mean + half_width)
+    return max(0.0, mean - below), min(1.0, max(0.0, mean + above))

@@ -14,7 +14,7 @@ from ugdb.errors import NotSupportedError
 from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Bytes, Floats, Ints, Longs, Problem
 from ugdb.graph.chance import NEVER, Bounds, Chance
-from ugdb.graph.coins import uniform, world_key
+from ugdb.graph.coins import pick, uniform, world_key
 from ugdb.graph.jit import allocating_kernel, kernel, stopped
 from ugdb.graph.plain import plain
 from ugdb.graph.search import arc_length
@@ -117,10 +117,7 @@ def _count_hits(
         if stopped(stop):
             return done, hits, work
         key = world_key(seed, block.start + done)
-        point, chosen, last = uniform(key, -2), 0, len(paths.shares) - 1
-        while chosen < last:
-            middle = (chosen + last) // 2
-            chosen, last = (middle + 1, last) if paths.shares[middle] <= point else (chosen, middle)
+        chosen = pick(paths.shares, uniform(key, -2))
         for edge in paths.edges[paths.starts[chosen] : paths.ends[chosen]]:
             forced[edge] = done + 1
         hits, work = hits + 1, work + 16 + paths.ends[chosen] - paths.starts[chosen]

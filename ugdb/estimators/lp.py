@@ -11,6 +11,7 @@ import numpy as np
 
 from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Bytes, Floats, Problem
+from ugdb.graph.chance import UNKNOWN
 from ugdb.graph.coins import uniform, world_key
 from ugdb.graph.heap import Heap, new_heap, pop, push
 from ugdb.graph.jit import inline, kernel, stopped
@@ -27,6 +28,7 @@ def sampler(task: Task, control: Control) -> Sampler:
 class LazyPropagation(Sampler):
     problem: Problem
     seed: int
+    proved = UNKNOWN
     smallest_block = 1024
 
     def draw(self, block: Block, stop: Bytes) -> Tally:

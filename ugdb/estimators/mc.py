@@ -6,6 +6,7 @@ import numpy as np
 
 from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Arcs, Bytes, Problem, Words
+from ugdb.graph.chance import UNKNOWN
 from ugdb.graph.coins import RandomWorld, uniform, world_key
 from ugdb.graph.jit import inline, kernel, stopped
 from ugdb.graph.scratch import Scratch, scratch_for
@@ -23,6 +24,7 @@ def sampler(task: Task, control: Control) -> Sampler:
 class HitOrMiss(Sampler):
     problem: Problem
     seed: int
+    proved = UNKNOWN
 
     def draw(self, block: Block, stop: Bytes) -> Tally:
         scratch = scratch_for(self.problem.graph)

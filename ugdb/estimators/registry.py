@@ -55,6 +55,8 @@ METHODS = {
     method.name: method
     for method in (
         Method("auto", "planner", "The fastest route to the asked accuracy"),
+        Method("pincer", "sampler", "Exact near both ends, stratified in between; auto's sampler"),
+        Method("rare", "sampler", "Relative accuracy for a tiny reliability or unreliability"),
         Method("mc", "sampler", "Hit-and-miss Monte Carlo, searching from both ends"),
         Method("dagger", "sampler", "Dagger sampling: rare states are spread evenly over worlds"),
         Method(

@@ -11,7 +11,6 @@ from itertools import count, pairwise
 from ugdb import limits
 from ugdb.estimators import intervals
 from ugdb.estimators.interface import (
-    DEFAULT_WORK,
     Answer,
     Block,
     Control,
@@ -22,7 +21,6 @@ from ugdb.estimators.interface import (
 )
 from ugdb.graph.chance import UNKNOWN, Bounds
 
-_WORK_PER_BLOCK = 400_000
 _MOST_BLOCKS = 128
 _WORK_PER_ROUND = 500_000_000
 _PILOT_SHARE = 1 / 24
@@ -41,9 +39,47 @@ def run_sampler(sampler: Sampler, goal: Goal, control: Control, name: str) -> An
     return replace(answer, method=name)
 
 
-def blocks_of(start: int, size: int, smallest: int, work_per_sample: float) -> list[Block]:
+def samples_expected(sampler: Sampler, goal: Goal, probe: Tally) -> float:
+    """A prediction from a few samples, for choosing between samplers."""
+    if goal.samples is not None:
+        return goal.samples
+    mean = min(1.0, max(0.0, probe.total / probe.samples))
+    value = sampler.proved.at(mean)
+    half_width = goal.half_width(value)
+    if goal.threshold is not None:
+        half_width = max(abs(value.up - goal.cutoff), 0 if goal.is_default else half_width)
+    return _sized(sampler, goal, probe, {mean: half_width})[1]
+
+
+def _plan(sampler: Sampler, goal: Goal, pilot: Tally) -> tuple[intervals.Rule, float]:
+    """A rule, and enough samples for any mean that the pilot leaves plausible."""
+    low, high = intervals.plausible_means(pilot, sampler.hit_or_miss)
+    means = low, high, min(max(0.5, low), high)
+    return _sized(sampler, goal, pilot, {m: goal.half_width(sampler.proved.at(m)) for m in means})
+
+
+def _sized(
+    sampler: Sampler, goal: Goal, pilot: Tally, half_widths: dict[float, float]
+) -> tuple[intervals.Rule, float]:
+    aims = {mean: min(1.0, half / sampler.proved.width) for mean, half in half_widths.items()}
+    risk = (1 - goal.confidence) * (1 - _RISK_KEPT_FOR_LIMITS)
+    rule: intervals.Rule = intervals.BinomialRule(risk)
+    if not sampler.hit_or_miss:
+        rule = intervals.BernsteinRule(risk, pilot, min(aims.values()), sampler.dip)
+    if min(aims.values()) < 1 / limits.SAMPLES:
+        return rule, math.inf
+    return rule, max(rule.samples_for(aim, mean) for mean, aim in aims.items())
+
+
+def blocks_of(sampler: Sampler, start: int, size: int, work_per_sample: float) -> list[Block]:
     """Cuts a range of worlds into enough blocks to share out, each worth a call."""
-    parts = int(min(size // smallest, size * work_per_sample / _WORK_PER_BLOCK, _MOST_BLOCKS))
+    parts = int(
+        min(
+            size // sampler.smallest_block,
+            size * work_per_sample / sampler.block_work,
+            _MOST_BLOCKS,
+        )
+    )
     parts = max(1, parts)
     edges = [start + size * part // parts for part in range(parts + 1)]
     return [Block(first, last - first) for first, last in pairwise(edges)]
@@ -57,7 +93,7 @@ class Run:
         self._risk = 1 - goal.confidence
         self._drawn = Tally()
         self._next_world = 0
-        self._budget = DEFAULT_WORK if goal.is_default else math.inf
+        self._budget = goal.work_budget
 
     def finish(self) -> Answer:
         if self._goal.samples is not None:
@@ -72,7 +108,7 @@ class Run:
         tally = self._draw(samples)
         if tally is None:
             return None
-        interval = intervals.single_look(tally, self._risk, self._sampler.hit_or_miss)
+        interval = intervals.single_look(self._sampler, tally, self._risk)
         return self._answer(tally, interval, "estimated")
 
     def _decide(self) -> Answer | None:
@@ -81,7 +117,7 @@ class Run:
             if self._draw(max(self._sampler.smallest_block, self._drawn.samples)) is None:
                 break
             risk = intervals.risk_of_doubling(self._risk * (1 - _RISK_KEPT_FOR_LIMITS), look)
-            interval = intervals.single_look(self._drawn, risk, self._sampler.hit_or_miss)
+            interval = intervals.single_look(self._sampler, self._drawn, risk)
             answer = self._answer(self._drawn, interval, "estimated")
             self._control.latest = answer
             if self._goal.decided_by(answer.bounds):
@@ -97,7 +133,7 @@ class Run:
             more = min(3 * self._drawn.samples, 1.2 * needed * _PILOT_SHARE - self._drawn.samples)
             if self._draw(max(self._sampler.smallest_block, math.ceil(more))) is None:
                 return None
-            rule, needed = self._plan(self._drawn)
+            rule, needed = _plan(self._sampler, self._goal, self._drawn)
 
         tally, more = Tally(), needed
         for look in count():
@@ -110,21 +146,6 @@ class Run:
                 return answer
             more = tally.samples * min(3.0, 1.05 * excess * excess - 1)
         return None
-
-    def _plan(self, pilot: Tally) -> tuple[intervals.Rule, float]:
-        proved, hit_or_miss = self._sampler.proved, self._sampler.hit_or_miss
-        low, high = intervals.plausible_means(pilot, hit_or_miss)
-        aims = {
-            mean: min(1.0, self._goal.half_width(proved.at(mean)) / proved.width)
-            for mean in (low, high, min(max(0.5, low), high))
-        }
-        risk = self._risk * (1 - _RISK_KEPT_FOR_LIMITS)
-        rule: intervals.Rule = intervals.BinomialRule(risk)
-        if not hit_or_miss:
-            rule = intervals.BernsteinRule(risk, pilot, min(aims.values()))
-        if min(aims.values()) < 1 / limits.SAMPLES:
-            return rule, math.inf
-        return rule, max(rule.samples_for(aim, mean) for mean, aim in aims.items())
 
     def _excess(self, answer: Answer) -> float:
         """The interval's half-width as a multiple of the one asked for."""
@@ -144,7 +165,7 @@ class Run:
             affordable = min(self._budget - drawn.work, max(_WORK_PER_ROUND, drawn.work)) / cost
             size = max(smallest, int(affordable))
             size = left if left < size + smallest else size
-            blocks = blocks_of(self._next_world, size, smallest, cost if drawn.samples else 0)
+            blocks = blocks_of(self._sampler, self._next_world, size, cost if drawn.samples else 0)
             self._next_world += size
             for part in self._control.draw(self._sampler, blocks):
                 tally, self._drawn = tally.plus(part), self._drawn.plus(part)
@@ -159,11 +180,11 @@ class Run:
         if self._drawn.samples == 0:
             return Answer(None, self._sampler.proved.within(UNKNOWN), "partial")
         risk = self._risk * _RISK_KEPT_FOR_LIMITS
-        interval = intervals.single_look(self._drawn, risk, self._sampler.hit_or_miss)
+        interval = intervals.single_look(self._sampler, self._drawn, risk)
         return self._answer(self._drawn, interval, "partial")
 
     def _answer(self, tally: Tally, interval: tuple[float, float], status: Status) -> Answer:
         proved = self._sampler.proved
-        value = proved.at(tally.estimate / tally.samples).clipped()
+        value = proved.at(max(0.0, tally.estimate / tally.samples)).clipped()
         bounds = Bounds(*(proved.at(end).clipped() for end in interval)).including(value)
         return Answer(value, bounds, status, tally.samples)

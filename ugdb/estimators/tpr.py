@@ -54,7 +54,7 @@ class _Search(NamedTuple):
 
 
 def answer(task: Task, control: Control) -> Answer:
-    problem = plain(prune(task.problem))
+    problem = plain(prune(task.problem), pruned=True)
     graph, flow, room = problem.graph, new_flow(problem), _FIRST_ROOM
     while True:  # most queries need little room, and a large table is slow to touch
         search = _Search(

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from ugdb.graph.arrays import ALMOST_SURE, Bytes
+from ugdb.graph.arrays import ALMOST_SURE, Bytes, Floats
 from ugdb.graph.jit import INLINE_OPTIONS, Function, inline
 
 UNDECIDED, UP, DOWN = 0, 1, 2
@@ -33,6 +33,16 @@ def random_word(key: Any, counter: Any) -> Any:
 def uniform(key: Any, counter: Any) -> Any:
     """A number in [0, 1) with 53 random bits."""
     return np.int64(random_word(key, counter) >> np.uint64(11)) * _UNIT
+
+
+@inline
+def pick(shares: Floats, point: float) -> int:
+    """The first place at which the running shares exceed the point."""
+    low, high = 0, len(shares) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if shares[middle] <= point else (low, middle)
+    return low
 
 
 @inline

@@ -8,13 +8,13 @@ from ugdb.graph.prune import prune
 _CHEAP_TO_PRUNE = 2000
 
 
-def plain(problem: Problem) -> Problem:
+def plain(problem: Problem, pruned: bool = False) -> Problem:
     """An equally reliable problem in that form, pruned where pruning is likely to pay."""
     graph = problem.graph
     simple = len(problem.sources) == len(problem.targets) == 1 and not graph.failing_nodes
     if simple and not problem.bounded and graph.edge_count > _CHEAP_TO_PRUNE:
         return problem
-    return with_sure_nodes(with_single_ends(prune(problem)))
+    return with_sure_nodes(with_single_ends(problem if pruned else prune(problem)))
 
 
 def with_single_ends(problem: Problem) -> Problem:

@@ -1,7 +1,5 @@
 """Cuts a problem down to the edges on some path between its ends: Jin's equivalent subgraph."""
 
-import sys
-
 import numpy as np
 
 from ugdb.graph.arrays import Arcs, Floats, Ints, Problem, build_graph, ints
@@ -9,9 +7,7 @@ from ugdb.graph.coins import BEST_WORLD
 from ugdb.graph.heap import pop, push
 from ugdb.graph.jit import allocating_kernel, inline, kernel
 from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
-from ugdb.graph.search import arc_length, arcs_at, degree, node_is_up, start_side
-
-UNLIMITED = sys.maxsize
+from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, degree, node_is_up, start_side
 
 
 def prune(problem: Problem) -> Problem:

@@ -10,6 +10,7 @@ from ugdb.graph.heap import pop, push
 from ugdb.graph.jit import inline, kernel
 from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
 
+UNLIMITED = 2**62
 _MET = -1
 
 
@@ -29,11 +30,16 @@ def _connects_in(problem: Problem, world: ExtremeWorld, scratch: Scratch) -> boo
 
 
 @inline
-def connects(problem: Problem, world: Any, scratch: Scratch) -> tuple[bool, int]:
-    """Whether a source reaches a target in this world, and how many arcs it took to tell."""
+def connects(
+    problem: Problem, world: Any, scratch: Scratch, most: int = UNLIMITED
+) -> tuple[bool, int]:
+    """Whether a source reaches a target in this world, and how many arcs it took to tell.
+
+    False with more than `most` arcs may only mean that the search gave up.
+    """
     if problem.limit < np.inf:
-        return _connects_within(problem, world, scratch)
-    return _connects_at_all(problem, world, scratch)
+        return _connects_within(problem, world, scratch, most)
+    return _connects_at_all(problem, world, scratch, most)
 
 
 @inline
@@ -64,7 +70,7 @@ def arc_length(problem: Problem, arcs: Arcs, arc: int) -> float:
 
 
 @inline
-def _connects_at_all(problem: Problem, world: Any, scratch: Scratch) -> tuple[bool, int]:
+def _connects_at_all(problem: Problem, world: Any, scratch: Scratch, most: int) -> tuple[bool, int]:
     graph, mark = problem.graph, scratch.near.mark
     ahead, behind = scratch.near.queue, scratch.far.queue
     stamp = new_stamp(scratch)
@@ -82,6 +88,8 @@ def _connects_at_all(problem: Problem, world: Any, scratch: Scratch) -> tuple[bo
 
     ahead_done = behind_done = ahead_work = behind_work = 0
     while ahead_done < ahead_size and behind_done < behind_size:
+        if ahead_work + behind_work >= most:
+            break
         front, back = ahead[np.uint64(ahead_done)], behind[np.uint64(behind_done)]
         work_if_ahead = ahead_work + degree(graph.forward, front)
         work_if_behind = behind_work + degree(graph.backward, back)
@@ -115,7 +123,7 @@ def _expand(
 
 
 @inline
-def _connects_within(problem: Problem, world: Any, scratch: Scratch) -> tuple[bool, int]:
+def _connects_within(problem: Problem, world: Any, scratch: Scratch, most: int) -> tuple[bool, int]:
     graph, near, far = problem.graph, scratch.near, scratch.far
     stamp = new_stamp(scratch)
     near_size = start_side(graph, world, problem.sources, near, stamp)
@@ -127,6 +135,8 @@ def _connects_within(problem: Problem, world: Any, scratch: Scratch) -> tuple[bo
     near_work = far_work = 0
     # A path that neither side has seen is at least as long as both fronts together.
     while near_size > 0 and far_size > 0 and near.heap.keys[0] + far.heap.keys[0] <= problem.limit:
+        if near_work + far_work >= most:
+            break
         work_if_near = near_work + degree(graph.forward, near.heap.items[0])
         work_if_far = far_work + degree(graph.backward, far.heap.items[0])
         if work_if_near <= work_if_far:

@@ -1,0 +1,256 @@
+"""Samples the open worlds of the pincer's leaves.
+
+A sample forces a near exit up and searches on from it. Wherever the search meets a far exit, it
+scores that exit's chance in place of tossing it. A search that grows large hands over to the
+two-ended one, and a two-ended search that grows large is nearly sure to succeed, so only one in
+`thinning` of those is finished and stands for the rest.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ugdb.estimators.interface import Block
+from ugdb.estimators.pincer.leaf import END, Leaf, prepare
+from ugdb.estimators.pincer.survey import (
+    BESIDE,
+    Field,
+    Survey,
+    Terrain,
+    arcs_from,
+    fits,
+    survey,
+    tick,
+)
+from ugdb.estimators.strata import ROOT, Strata, move
+from ugdb.graph.arrays import Bytes, Problem
+from ugdb.graph.coins import DOWN, UNDECIDED, UP, ConditionedWorld, RandomWorld, uniform, world_key
+from ugdb.graph.jit import inline, kernel, outlined, stopped
+from ugdb.graph.scratch import Scratch
+from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, connects, degree, node_is_up
+
+_SHALLOW_ARCS = 300
+_FORECAST_RATE = 1 / 16
+_POINT, _FAR_EXIT, _THINNING = -2, -3, -4  # coins that belong to no edge
+
+
+class Tactics(NamedTuple):
+    """`patience` is the number of arcs that the one-ended search may look at."""
+
+    patience: int
+    thinning: int
+
+
+class Sums(NamedTuple):
+    """`deep` counts finished deep searches; `surprise` sums the squared scores that they lost."""
+
+    total: float
+    scatter: float
+    work: int
+    deep: int
+    deep_work: int
+    surprise: float
+
+
+@kernel
+def sample_block(
+    terrain: Terrain,
+    strata: Strata,
+    tactics: Tactics,
+    seed: int,
+    block: Block,
+    field: Field,
+    scratch: Scratch,
+    stop: Bytes,
+) -> Sums:
+    """One sample in each equal cell of the open weight. After a stop the work is -1."""
+    problem, ends = terrain.problem, strata.ends
+    _set_ends(problem, field.state, UP)
+    total = scatter = forecast = surprise = 0.0
+    index = work = deep = deep_work = position = 0
+    node, key = ROOT, world_key(seed, block.start)
+    point = uniform(key, _POINT) / block.size
+    while index < block.size and not stopped(stop):
+        while position < len(ends) - 1 and ends[position] <= point:
+            position += 1
+        move(strata.tree, field.state, node, strata.leaves[position])
+        node, found = strata.leaves[position] + 0, survey(terrain, field)
+        leaf, first, searched_both = prepare(terrain, field, found), 0, False
+        own, work = field.exits[leaf.near], work + found.work
+        begin = ends[position - 1] if position else 0.0
+        end = ends[position] if position < len(ends) - 1 else 2.0
+        while index < block.size and point < end and not stopped(stop):
+            # The same point picks the first exit that is up, which stratifies that choice too.
+            inside = (point - begin) / (ends[position] - begin)
+            while own[first].share <= inside and own[first].share < 1:
+                first += 1
+            turn = tick(field, 1)
+            score, left, arcs = _search_near(
+                terrain, field, found, leaf, first, key, turn, tactics.patience
+            )
+            if left > 0:
+                outcome = _search_both(
+                    problem, field, scratch, found, leaf, key, turn, tactics.thinning
+                )
+                stake, finding, shallow, finishing = outcome
+                score, searched_both, arcs = score + left * stake * finding, True, arcs + shallow
+                deep, deep_work = deep + (finishing > 0), deep_work + finishing
+                surprise += (left * stake / leaf.far_up) ** 2 if finishing and finding < 1 else 0.0
+            score = min(1.0, score / leaf.far_up)
+            total, scatter, work = total + score, scatter + (score - forecast) ** 2, work + arcs
+            forecast += (max(0.0, score) - forecast) * _FORECAST_RATE
+            index += 1
+            key = world_key(seed, block.start + index)
+            point = (index + uniform(key, _POINT)) / block.size
+        if searched_both:
+            _release(field, found)
+    move(strata.tree, field.state, node, ROOT)
+    _set_ends(problem, field.state, UNDECIDED)
+    return Sums(
+        total, scatter, work + deep_work if index == block.size else -1, deep, deep_work, surprise
+    )
+
+
+@inline
+def _set_ends(problem: Problem, state: Bytes, value: int) -> None:
+    for ends in (problem.sources, problem.targets):
+        for end in ends:
+            state[len(problem.graph.edges.prob) + end] = value
+
+
+@inline
+def _search_near(
+    terrain: Terrain,
+    field: Field,
+    found: Survey,
+    leaf: Leaf,
+    first: int,
+    key: Any,
+    turn: int,
+    patience: int,
+) -> tuple[float, float, int]:
+    """The score, the chance that is left if the search gave up (else 0), and the work.
+
+    An exit's `turn` is set when this sample finds it up (near) or has used it (far).
+    """
+    problem, nodes, queue = terrain.problem, field.nodes, field.queue
+    own, far, arcs = (
+        field.exits[leaf.near],
+        field.exits[1 - leaf.near],
+        arcs_from(problem, leaf.near),
+    )
+    bounded, beside, size = problem.limit < np.inf, found.stamp + BESIDE, 0
+    for place in range(first, found.exits[leaf.near]):
+        way = own[np.uint64(place)]
+        if place == first or uniform(key, way.edge) < way.prob:
+            node, way.turn = nodes[np.uint64(way.node)], turn
+            if way.paired:
+                _use_far_exits(problem, far, node.first, way.distance, turn)
+            if node.seen != turn or way.distance < node.distance:
+                node.seen, node.distance, queue[size], size = turn, way.distance, way.node, size + 1
+
+    score, left, done, scanned = 0.0, 1.0, 0, 0
+    work = 16 + found.exits[leaf.near] - first
+    while done < size:
+        number, done = queue[np.uint64(done)], done + 1
+        node = nodes[np.uint64(number)]
+        if not node_is_up(problem.graph, RandomWorld(key), number):
+            continue
+        if node.mark == beside:
+            up, down = _use_far_exits(problem, far, node.first, node.distance, turn)
+            score, left = score + left * up, left * down
+        scanned += 8 + degree(arcs, number)
+        if scanned > patience or left == 0:
+            return score, left, work + min(scanned, patience)
+        for arc in arcs_at(arcs, number):
+            if uniform(key, arcs.edge[arc]) >= arcs.prob[arc]:
+                continue
+            head = nodes[np.uint64(arcs.head[arc])]
+            if found.stamp <= head.mark < beside:
+                continue
+            if bounded:
+                further = node.distance + arc_length(problem, arcs, arc)
+                if head.seen == turn and further >= head.distance:
+                    continue
+                if not fits(terrain, leaf.near, arcs.head[arc], further):
+                    continue
+                head.distance = further
+            elif head.seen == turn:
+                continue
+            head.seen, queue[np.uint64(size)], size = turn, arcs.head[arc], size + 1
+    return score, 0.0, work + scanned
+
+
+@inline
+def _use_far_exits(
+    problem: Problem, far: Any, place: int, distance: float, turn: int
+) -> tuple[float, float]:
+    """Marks a node's far exits that would finish a path. The chances that some or none is up."""
+    up, down = 0.0, 1.0
+    while place != END:
+        way = far[place]
+        if way.turn != turn and (
+            problem.limit == np.inf or distance + way.distance <= problem.limit
+        ):
+            up, down, way.turn = up + down * way.prob, down * way.fail, turn
+        place = way.next
+    return up, down
+
+
+@outlined
+def _search_both(
+    problem: Problem,
+    field: Field,
+    scratch: Scratch,
+    found: Survey,
+    leaf: Leaf,
+    key: Any,
+    turn: int,
+    thinning: int,
+) -> tuple[float, float, int, int]:
+    """Finishes the sample's world with one of the unused far exits forced up.
+
+    Gives the chance of that, what the search found, and its shallow and deep work.
+    """
+    state, far = field.state, field.exits[1 - leaf.near][: found.exits[1 - leaf.near]]
+    stake, unused_down = 0.0, 1.0
+    for way in far:
+        if way.turn != turn:
+            stake, unused_down = stake + unused_down * way.prob, unused_down * way.fail
+        way.share = stake
+    work = found.exits[0] + found.exits[1]
+    if stake == 0:
+        return 0.0, 0.0, work, 0
+    point, chosen = uniform(key, _FAR_EXIT) * stake, False
+    for way in far:
+        if way.turn == turn or (not chosen and way.share <= point):
+            state[way.edge] = DOWN
+        else:
+            state[way.edge], chosen = UNDECIDED if chosen else UP, True
+    for way in field.exits[leaf.near][: found.exits[leaf.near]]:
+        state[way.edge] = UP if way.turn == turn else DOWN
+    for edge in field.bridges[: found.bridges]:
+        state[edge] = DOWN
+
+    shallow = _SHALLOW_ARCS + found.work // 3
+    for deep in range(2):
+        hit, arcs = connects(
+            problem, ConditionedWorld(key, state), scratch, UNLIMITED if deep else shallow
+        )
+        if deep:
+            return stake, 1.0 if hit else 1.0 - thinning, work, arcs
+        work += min(arcs, shallow)
+        if hit or arcs <= shallow:
+            return stake, 1.0 * hit, work, 0
+        if uniform(key, _THINNING) * thinning >= 1:
+            break
+    return stake, 1.0, work, 0
+
+
+@inline
+def _release(field: Field, found: Survey) -> None:
+    for side in range(2):
+        for way in field.exits[side][: found.exits[side]]:
+            field.state[way.edge] = UNDECIDED
+    for edge in field.bridges[: found.bridges]:
+        field.state[edge] = UNDECIDED
