@@ -91,6 +91,11 @@ class Columns:
             end if isinstance(end, int) else named[place] if named else None
             for place, end in enumerate(given)
         )
+        for end, guessed in zip(
+            (source, target), (given[0] is None, given[1] is None), strict=True
+        ):
+            if guessed and end is not None and not table.fixed_ends:
+                self.index(Column(self.header[end]))  # refuses a name that several columns have
         if named and source == target and named[0] != named[1] and None in given:
             other = named[0] + named[1] - (source or 0)
             source, target = (source, other) if given[1] is None else (other, target)
@@ -174,6 +179,8 @@ class Columns:
         free = [i for i in range(table.width) if i not in taken and self._is_filled(i)]
         if table.prob_column is not None:
             return Column(table.prob_column + 1)
+        if not table.header and len(free) > 1:
+            free = [i for i in free if any(is_number(row[i]) for row in table.sample)] or free
         if not table.header and len(free) == 1:
             return Column(free[0] + 1)
         ranks = {

@@ -7,16 +7,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ugdb.errors import quoted
-from ugdb.formats import layout, limits
+from ugdb.formats import layout, limits, packed
 from ugdb.formats.fields import WHITESPACE, Row, Splitter
 from ugdb.formats.numbers import is_number
 from ugdb.formats.reading import Reading, counted
 from ugdb.formats.table import Chunk, Record, Table, chunk_of
-from ugdb.formats.text import count_lines, line_blocks
+from ugdb.formats.text import count_lines, line_blocks, unix_lines
 
 Block = tuple[int, str]
 
 _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_DATA_LINE = re.compile(r"(?:\A|[\r\n])[ \t]*+[^#%\s]")
 _SAMPLE_CHARACTERS = 200_000
 
 
@@ -25,9 +26,11 @@ def opening(pieces: Iterable[str], reading: Reading) -> tuple[str, Iterator[Bloc
     blocks, start = line_blocks(pieces, reading), ""
     for _, text in blocks:
         start += text
-        enough = len(start) >= _SAMPLE_CHARACTERS and re.search(r"(?m)^[^#%\s]", text)
-        if enough or len(start) > 2 * limits.LINE_CHARACTERS:
+        if len(start) >= _SAMPLE_CHARACTERS and _DATA_LINE.search(text):
             break
+        if len(start) > limits.PREAMBLE_CHARACTERS + _SAMPLE_CHARACTERS:
+            limit = f"{limits.PREAMBLE_CHARACTERS:,} characters"
+            raise reading.error(f"there may be {limit} of comments and blank lines above the data")
     return start, blocks
 
 
@@ -51,9 +54,16 @@ def read(pieces: Iterable[str], reading: Reading, delimiter: str | None = None) 
     found = layout.find_layout(rows, split, reading)
     kind = f"{layout.DELIMITERS.get(delimiter, quoted(delimiter))}-separated text"
     table = table_of(kind, found, rows)
-    body = itertools.chain([(1, start)], blocks)
+    body = itertools.chain(_divided(start, found.last_skipped), blocks)
     table.chunks = chunks(body, splitter, table, found.last_skipped, reading)
     return table
+
+
+def _divided(start: str, last_skipped: int) -> list[Block]:
+    """Parts the header from the rows, so that those can be read the quick way."""
+    end = next(itertools.islice(re.finditer(r"\A|\r\n?|\n", start), last_skipped, None), None)
+    cut = end.end() if end else 0
+    return [(1, start[:cut]), (1 + count_lines(start[:cut]), start[cut:])]
 
 
 def table_of(kind: str, found: layout.Layout, rows: list[Row]) -> Table:
@@ -76,13 +86,13 @@ def chunks(
     blocks: Iterable[Block], splitter: Splitter, table: Table, last_skipped: int, reading: Reading
 ) -> Iterator[Chunk]:
     width, carried, carried_line = table.width, "", 0
-    for line, text in itertools.chain(blocks, [(0, "")]):
+    for line, text in itertools.chain((block for block in blocks if block[1]), [(0, "")]):
         if carried:
             line = carried_line
         elif not text or text.isspace():
             continue
-        elif line > last_skipped and (cells := splitter.flat(text, width)):
-            yield _flat_chunk(cells, width, line)
+        elif line > last_skipped and (chunk := _regular_chunk(text, line, splitter, width)):
+            yield chunk
             continue
         more = bool(text) and len(carried) <= limits.LINE_CHARACTERS
         text = carried + text
@@ -98,7 +108,13 @@ def chunks(
         yield chunk_of(records)
 
 
-def _flat_chunk(cells: list[str], width: int, line: int) -> Chunk:
+def _regular_chunk(text: str, line: int, splitter: Splitter, width: int) -> Chunk | None:
+    """Lines that are all rows of the right width can be split without a loop over them."""
+    text, delimiter = unix_lines(text), splitter.delimiter
+    if plain := packed.plain_columns(text, delimiter, width):
+        return Chunk(np.arange(line, line + plain[0]), plain[1])
+    if (cells := splitter.flat(text, width)) is None:
+        return None
     lines = np.arange(line, line + len(cells) // (width + 1))
     return Chunk(lines, lambda index: cells[index :: width + 1])
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ugdb.errors import DataError, quoted
+from ugdb.errors import quoted
 from ugdb.formats import headings, repeats
 from ugdb.formats.columns import JOINED_ENDS, Columns, per_thousand
 from ugdb.formats.expressions import Column, Degree
@@ -16,8 +16,7 @@ from ugdb.formats.reading import Reading, counted
 from ugdb.formats.table import UNUSABLE, Chunk, Table
 from ugdb.formats.values import Values, spell_range
 from ugdb.graph.arrays import Edges, Flags, Floats, Ints, Longs, edge_list, ints, joined
-from ugdb.graph.named import NamedGraph, attended
-from ugdb.graph.values import spell_number
+from ugdb.graph.named import NamedGraph, awaited, started
 
 _WAYS = {"directed": 1, "undirected": 0, "mutual": 0, "": -1}
 
@@ -42,10 +41,9 @@ class _Loader:
         self.columns.recognise()
         self.choice = self.columns.for_edges()
         self.names = Names(table.guarded)
-        defaults: dict[int, float | None] = dict.fromkeys(self.columns.used(self.choice.length))
-        if self.options.length is None:
-            defaults = dict.fromkeys(defaults, 1.0)
-        defaults |= dict.fromkeys(self.columns.used(self.choice.prob))
+        defaults: dict[int, float | None] = dict.fromkeys(self.columns.used(self.choice.prob))
+        for index in self.columns.used(self.choice.length):
+            defaults.setdefault(index, 1.0 if self.options.length is None else None)
         self.values = Values(self.columns, defaults)
 
     def load(self, appending_to: bool | None) -> Loaded:
@@ -67,11 +65,9 @@ class _Loader:
             edges, lines, two_way = edges.select(good), lines[good], two_way[good]
         reading.report_skips(len(lines))
         one_way = (~two_way).any() and (table.directed or table.direction_column is not None)
-        kept = attended(
-            reading.progress,
-            "checking",
-            lambda: self._resolve(edges, lines, as_arcs, parallel, bool(one_way)),
-        )
+        rule = repeats.Rule(as_arcs, parallel, bool(one_way))
+        resolving = started(lambda: repeats.resolve(edges, lines, self.names, rule, reading))
+        kept = awaited(resolving, reading.progress, "checking")
         if kept is not None:
             edges, lines, two_way = edges.select(kept), lines[kept], two_way[kept]
         if directed and (back := two_way & (edges.tail != edges.head)).any():
@@ -204,7 +200,7 @@ class _Loader:
         def evaluated() -> tuple[Floats, Floats]:
             return values.evaluate(choice.prob, degree), values.evaluate(choice.length, degree)
 
-        prob, length = attended(self.reading.progress, "checking", evaluated)
+        prob, length = awaited(started(evaluated), self.reading.progress, "checking")
         # Some people rescale a download and keep its header.
         if self.columns.is_per_thousand() and (prob > 1).any():
             self.choice = choice = choice._replace(prob=per_thousand(choice.prob))
@@ -214,50 +210,6 @@ class _Loader:
         spelled = self.columns.spell(choice.length)
         values.reject(bad, length, f"a length must be finite and at least 0, and {spelled} is")
         return edge_list(tail, head, prob, length), good & ~bad
-
-    def _resolve(
-        self, edges: Edges, lines: Longs, directed: bool, parallel: bool, one_way: bool
-    ) -> Longs | None:
-        """The rows to keep, or None for all. With `one_way`, the input calls them arcs."""
-        reading, policy = self.reading, self.options.duplicates
-        found = repeats.find(edges.tail, edges.head, directed)
-        if found is None:
-            return None
-        extra = counted(found.extra, "repeated pair")
-        if policy in ("MAX", "FIRST"):
-            reading.notice(
-                f"merged {extra}, keeping the {'likeliest' if policy == 'MAX' else 'first'}"
-            )
-            return repeats.survivors(edges, found, likeliest=policy == "MAX")
-        mirrored = not directed and repeats.is_mirrored(edges, found)
-        # Ids tell parallel arcs apart, but not whether two opposite arcs are one undirected edge.
-        opposed = repeats.turned(edges, found) if one_way and not directed and not policy else None
-        if parallel and (opposed is None or not opposed.any()):
-            doubt = "; every edge is listed once each way, so each counts twice" * mirrored
-            reading.notice(f"kept {extra} as parallel edges{doubt}")
-            return None
-        if mirrored:
-            reading.notice("every edge is listed once each way with equal values; each is one edge")
-            return repeats.survivors(edges, found, likeliest=False)
-        rows = found.earliest(opposed if parallel else None)
-        if not directed and not parallel:
-            differs = edges.prob[found.order] != edges.prob[found.leaders]
-            rows = found.earliest(differs) if differs.any() else rows
-        raise self._repeated(edges, lines, rows, extra)
-
-    def _repeated(self, edges: Edges, lines: Longs, rows: tuple[int, int], extra: str) -> DataError:
-        names, reading = self.names.listed(), self.reading
-        first, second = (
-            f"{quoted(names[edges.tail[row]])} to {quoted(names[edges.head[row]])} "
-            f"({spell_number(edges.prob[row])})"
-            for row in rows
-        )
-        advice = repeats.ADVICE if reading.has_clauses else "make them agree, or pass directed=True"
-        return reading.error(
-            f"{second} repeats {first} of {reading.unit} {lines[rows[0]]} ({extra} in all); "
-            + advice,
-            int(lines[rows[1]]),
-        )
 
     def _graph(
         self, edges: Edges, directed: bool, declared: tuple[Ints, Floats] | None
@@ -291,6 +243,10 @@ class _Loader:
         if isinstance(prob, Column) and columns.index(prob) in columns.where(headings.says_failure):
             label = columns.spell(prob)
             reading.notice(f"{label} is taken as the chance of working; did you mean 1 - {label}?")
+        if self.table.header and self.table.guarded and not columns.used(prob):
+            ends = [self.table.header[end] for end in (source, target)]
+            if all(end in self.names for end in ends):
+                reading.notice(f"{quoted(ends[0])} is also a node; is the header repeated below?")
         self.names.report_lookalikes(reading)
 
 

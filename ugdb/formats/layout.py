@@ -81,7 +81,10 @@ def find_delimiter(text: str, reading: Reading) -> str:
         padding = delimiter == WHITESPACE and any(
             cells[0][-1:] in (",", ";") or "|" in cells for cells in full[-3:]
         )
-        headed = named is not None and (len(rows[named]) == width or delimiter != WHITESPACE)
+        headed = named is not None and (
+            delimiter != WHITESPACE
+            or (split and any(len(c) == width and _names(c, reading) for c in rows[:_TITLE_ROWS]))
+        )
         return not padding, headed, split, fractions and share >= 0.5, share >= 0.5
 
     best = max(samples, key=merit)
@@ -94,17 +97,19 @@ def find_delimiter(text: str, reading: Reading) -> str:
 
 def _is_ragged(tabbed: list[list[str]], spaced: list[list[str]]) -> bool:
     """Whether tabs only pad the columns, or take turns with spaces."""
-    width, share = _usual([len(cells) for cells in spaced])
-    if any(len(cells) != width for cells in spaced[1:]) or share < 0.5:
+    tabbed = [trimmed(cells) for cells in tabbed]
+    if len({len(cells) for cells in tabbed}) == 1 and all(map(all, tabbed)):
         return False
-    tab_width, _ = _usual([len(trimmed(cells)) for cells in tabbed])
-    with_spaces = [c for c in tabbed if len(c) > 1 and any(" " in cell for cell in c)]
-    if with_spaces and tab_width == width:
-        # One row such as "New York<tab>0.5" has more likely lost a cell.
-        return len(with_spaces) > 1 and all(len(trimmed(c)) != width for c in with_spaces)
-    if with_spaces:
-        return len(with_spaces) < len(tabbed) and tab_width > width
-    return any(len(trimmed(cells)) != width for cells in tabbed[1:])
+    width, _ = _usual([len(cells) for cells in spaced])
+    if any(len(cells) != width for cells in spaced[1:]):
+        return False
+    mixed = [cells for cells in tabbed if len(cells) > 1 and " " in "".join(cells)]
+    if _usual([len(cells) for cells in tabbed])[0] == width and mixed:
+        # A lone row such as "New York<tab>0.5" has more likely lost a cell.
+        return len(mixed) > 1 and all(len(cells) != width for cells in mixed)
+    if len({len(cells) for cells in tabbed}) == 1 and all(tabbed[0][1:]):
+        return False  # cells that are empty under a header are missing values, not padding
+    return any(len(cells) != width for cells in tabbed[1:] or tabbed)
 
 
 def _names(cells: list[str], reading: Reading) -> bool:
@@ -121,7 +126,8 @@ def _names(cells: list[str], reading: Reading) -> bool:
 
 
 def _names_a_value(cells: list[str], keys: int) -> bool:
-    return any(headings.probability_rank(c) or headings.says_failure(c) for c in cells[keys:])
+    words = (cell for cell in cells[keys:] if not is_missing(cell))
+    return any(headings.probability_rank(word) or headings.says_failure(word) for word in words)
 
 
 def find_layout(rows: list[Row], split: Callable[[str], list[str]], reading: Reading) -> Layout:
@@ -133,15 +139,18 @@ def find_layout(rows: list[Row], split: Callable[[str], list[str]], reading: Rea
         raise reading.error(f"a table may have {limits.COLUMNS:,} columns at most", data[0].line)
     counts = _counts(data[0]) if data and reading.keys == 2 else None
     if reading.options.header is not False:
-        place = _header_row(data, usual, reading, forced=False)
+        padded, _ = _usual([len(row.cells) for row in rows if row.comment is None])
+        place = _named_row(data, usual, max(usual, padded), reading)
         if place is None:
-            for comment in reversed(comments[-_TITLE_ROWS:]):
-                cells = trimmed(split((comment.comment or "").lstrip("#%/ \t")))
-                last = comment is comments[-1] and _names_a_value(cells, reading.keys)
-                fits = len(cells) == usual or (not data and len(cells) > 1)
-                if fits and not any(map(is_number, cells)) and (last or _names(cells, reading)):
-                    return _headless(data, len(cells), counts, comment.line)._replace(header=cells)
-            place = _header_row(data, usual, reading, forced=True)
+            place = _worded_row(data, usual, reading.keys)
+        for comment in reversed(comments[-_TITLE_ROWS:] if place is None else []):
+            cells = trimmed(split((comment.comment or "").lstrip("#%/ \t")))
+            last = comment is comments[-1] and _names_a_value(cells, reading.keys)
+            fits = usual <= len(cells) <= max(usual, padded) if data else len(cells) > 1
+            if fits and not any(map(is_number, cells)) and (last or _names(cells, reading)):
+                return _headless(data, len(cells), counts, comment.line)._replace(header=cells)
+        if place is None and reading.options.header:
+            place = next((i for i, row in enumerate(data) if len(row.cells) >= usual), None)
         if place is not None:
             line, header = data[place].line, [cell.strip() for cell in data[place].cells]
             if above := [row for row in data[:place] if not _counts(row)]:
@@ -169,31 +178,34 @@ def _counts(row: Row) -> tuple[int, int, int] | None:
     return (row.line, int(match[1]), int(match[2])) if match else None
 
 
-def _header_row(data: list[Row], usual: int, reading: Reading, forced: bool) -> int | None:
-    """The header's place. With `forced`, HEADER makes one of a row that does not look it."""
-    keys = reading.keys
+def _named_row(data: list[Row], usual: int, padded: int, reading: Reading) -> int | None:
+    """The place of a header that has familiar names. `padded` counts trailing empty cells too."""
+    misfit = None
     for place, row in enumerate(data[:_TITLE_ROWS]):
         below = [other.cells for other in data[place + 1 :]]
-        fits = len(row.cells) >= usual or (len(row.cells) >= keys and place == len(data) - 1)
         if _names(row.cells, reading) and not _is_data(row.cells, below, reading):
-            return place
-        if fits and any(map(is_number, row.cells)) and len(row.cells) == usual:
+            if usual <= len(row.cells) <= padded:
+                return place
+            misfit = place if misfit is None else misfit
+        elif len(row.cells) == usual and any(map(is_number, row.cells)):
             break
-    full = [place for place, row in enumerate(data[:_TITLE_ROWS]) if len(row.cells) >= usual]
-    if not full:
-        return None
-    # A title may have as many words as the table has columns, so the last row of words is taken.
+    # A title such as "Roads from A to B" has familiar words too.
+    better = None if misfit is None else _worded_row(data, usual, reading.keys)
+    return misfit if better is None else better
+
+
+def _worded_row(data: list[Row], usual: int, keys: int) -> int | None:
+    """The place of the last row of words above the numbers: a title may be as wide as a header."""
     found = None
-    for place in full:
-        cells, below = data[place].cells, [other.cells for other in data[place + 1 :]]
-        if any(map(is_number, cells)) and not (place == 0 and len(cells) > usual):
+    for place, row in enumerate(data[:_TITLE_ROWS]):
+        if len(row.cells) != usual:
+            continue
+        if any(map(is_number, row.cells)):
             break
-        if len(cells) == usual and _heads_numbers(cells, below, keys):
+        if _heads_numbers(row.cells, [other.cells for other in data[place + 1 :]], keys):
             found = place
-            if _names_a_value(cells, keys):
+            if _names_a_value(row.cells, keys):
                 break
-    if found is None and forced and reading.options.header:
-        return full[0]
     return found
 
 

@@ -3,6 +3,9 @@
 LINE_CHARACTERS = 1_000_000
 """In one row of a table, or one tag or value of an XML file."""
 
+PREAMBLE_CHARACTERS = 2_000_000
+"""Of comments and blank lines above the first row."""
+
 COLUMNS = 10_000
 NESTING = 64
 

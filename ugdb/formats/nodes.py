@@ -19,6 +19,7 @@ from ugdb.graph.named import NamedGraph
 def read_nodes(table: Table, reading: Reading) -> NamedGraph:
     """A graph without edges."""
     kind, table = table.kind, table.nodes or table
+    reading.unit = "node" if reading.unit == "edge" else reading.unit
     columns, options, names = Columns(table, reading), reading.options, Names(table.guarded)
     name = _name_column(columns)
     prob = options.prob
@@ -50,7 +51,7 @@ def _name_column(columns: Columns) -> int:
     free = [index for index in range(table.width) if index not in values]
     if len(free) == 1 or (table.width <= 2 and free):
         return free[0]
-    cause = f"cannot tell which of {table.width} columns names the node; say which, as in NAME $1"
+    cause = "cannot tell which column names the node; say which, as in NAME $1"
     raise columns.reading.error(cause, table.first_line)
 
 

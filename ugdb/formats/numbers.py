@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ugdb.errors import quoted
+from ugdb.formats import packed
 from ugdb.formats.table import UNUSABLE
 from ugdb.graph.arrays import Floats
 
@@ -48,7 +49,7 @@ class NumberColumn:
         self.label, self._default = label, default
         self.parts: list[Floats] = []
         self.has_percentages = False
-        self._decimal_comma = False
+        self.decimal_comma = False
 
     def read(self, cells: Any) -> Iterator[tuple[int, str]]:
         """Adds a part, and yields each row that holds no number with the reason."""
@@ -67,17 +68,26 @@ class NumberColumn:
         """NaN wherever a closer look is needed."""
         if isinstance(cells, np.ndarray):
             return cells.astype(np.float64)
+        if isinstance(cells, packed.Packed):
+            distinct = np.sort(cells.words)
+            distinct = distinct[np.r_[True, distinct[1:] != distinct[:-1]]]
+            return self._quickly(packed.texts(distinct))[distinct.searchsorted(cells.words)]
         try:
             joined = "\n".join(cells)
         except TypeError:
             joined = "\n".join(cells := [cell or "nan" for cell in cells])
-        if "," in joined or self._decimal_comma:
-            self._decimal_comma = self._decimal_comma or any(map(_has_decimal_comma, cells))
-            if self._decimal_comma and "." not in joined and joined.count("\n") == len(cells) - 1:
+        if "," in joined or self.decimal_comma:
+            self.decimal_comma = self.decimal_comma or any(map(_has_decimal_comma, cells))
+            if self.decimal_comma and "." not in joined and joined.count("\n") == len(cells) - 1:
                 cells = joined.replace(",", ".").split("\n")
             else:
                 return np.full(len(cells), np.nan)
-        return _floats(cells) if "_" not in joined else np.full(len(cells), np.nan)
+        if "_" in joined:  # which Python allows between digits
+            return np.full(len(cells), np.nan)
+        if "%" in joined:
+            self.has_percentages = True
+            cells = [f"{cell[:-1]}e-2" if cell.endswith("%") else cell for cell in cells]
+        return _floats(cells)
 
     def _one(self, cell: Any) -> float:
         if not isinstance(cell, str) or self._is_ambiguous(cell := _plain(cell)):
@@ -95,7 +105,7 @@ class NumberColumn:
         return math.nan
 
     def _is_ambiguous(self, cell: str) -> bool:
-        return bool(_EITHER_WAY.fullmatch(cell)) and ("," in cell) != self._decimal_comma
+        return bool(_EITHER_WAY.fullmatch(cell)) and ("," in cell) != self.decimal_comma
 
     def _complaint(self, cell: Any) -> str:
         if not isinstance(cell, str) or not cell.strip():

@@ -46,8 +46,6 @@ def read_pairs(path: Path, is_node: IsNode) -> Iterator[tuple[str, str, str]]:
             rows = _text_rows(bytes(data), known, reading)
     rows = [row._replace(cells=layout.trimmed(row.cells)) for row in rows if row.comment is None]
     start, width, ends = _layout(rows, known)
-    if not rows:
-        raise reading.error("there are no pairs in the file")
     for line, cells, _, flaw in rows[start:]:
         if flaw or not max(ends) < len(cells) <= width:
             found = (
@@ -95,7 +93,7 @@ def _is_commented_header(cells: list[str], splitter: Splitter) -> bool:
 def _decoded(data: bytes, known: IsNode, reading: Reading) -> str:
     """Among the code pages, the right one is that which spells the graph's names."""
     if charsets.marked(data) is None and "\ufffd" in data.decode(errors="replace"):
-        lines = [line for line in data.splitlines() if not line.isascii()][:50]
+        lines = [line.lstrip(b"#%") for line in data.splitlines() if not line.isascii()][:50]
         scores = {}
         for encoding in charsets.CODE_PAGES:
             with suppress(UnicodeError):
@@ -126,5 +124,9 @@ def _layout(rows: list[Row], known: IsNode) -> tuple[int, int, tuple[int, int]]:
     # An unfamiliar header cannot be told from a pair of misspelled nodes, so it is not skipped.
     margin = min((next(i for i, c in enumerate(row.cells) if c) for row in rows), default=0)
     first = rows[0].cells if rows else []
-    is_count = first == [str(len(rows) - 1)]
+    is_count = (
+        first[-1:] == [str(len(rows) - 1)]
+        and "".join(first).isdigit()
+        and (len(first) == 1 or not all(map(known, first)))
+    )
     return int(is_count), margin + 2, (margin, margin + 1)

@@ -4,8 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ugdb.errors import quoted
+from ugdb.formats.names import Names
+from ugdb.formats.reading import Reading, counted
 from ugdb.graph.arrays import Edges, Flags, Ints, Longs
 from ugdb.graph.named import pair_keys
+from ugdb.graph.values import spell_number
 
 ADVICE = (
     "say DUPLICATES PARALLEL to keep each as an edge of its own, "
@@ -37,9 +41,11 @@ class Repeats(NamedTuple):
 
 def find(tail: Ints, head: Ints, directed: bool) -> Repeats | None:
     keys = pair_keys(tail, head, directed)
-    in_order = np.sort(keys)
-    first = np.r_[True, in_order[1:] != in_order[:-1]]
-    return None if first.all() else Repeats(keys.argsort(kind="stable"), first)
+    keys.sort()
+    first = np.r_[True, keys[1:] != keys[:-1]]
+    if first.all():
+        return None
+    return Repeats(pair_keys(tail, head, directed).argsort(kind="stable"), first)
 
 
 def turned(edges: Edges, repeats: Repeats) -> Flags:
@@ -69,3 +75,44 @@ def survivors(edges: Edges, repeats: Repeats, likeliest: bool) -> Longs:
         is_best = prob == np.maximum.reduceat(prob, starts)[repeats.first.cumsum() - 1]
         chosen = np.minimum.reduceat(np.where(is_best, repeats.order, len(prob)), starts)
     return chosen[firsts.argsort()]
+
+
+class Rule(NamedTuple):
+    """`parallel`: a repeat is a further edge. `one_way`: the input itself calls its rows arcs."""
+
+    directed: bool
+    parallel: bool
+    one_way: bool
+
+
+def resolve(edges: Edges, lines: Longs, names: Names, rule: Rule, reading: Reading) -> Longs | None:
+    """The rows to keep, or None for all."""
+    (directed, parallel, one_way), policy = rule, reading.options.duplicates
+    found = find(edges.tail, edges.head, directed)
+    if found is None:
+        return None
+    extra = counted(found.extra, "repeated pair")
+    if policy in ("MAX", "FIRST"):
+        reading.notice(f"merged {extra}, keeping the {'likeliest' if policy == 'MAX' else 'first'}")
+        return survivors(edges, found, likeliest=policy == "MAX")
+    mirrored = not directed and is_mirrored(edges, found)
+    # Ids tell parallel arcs apart, but not whether two opposite arcs are one undirected edge.
+    opposed = turned(edges, found) if one_way and not directed and not policy else None
+    if parallel and (opposed is None or not opposed.any()):
+        doubt = "; every edge is listed once each way, so each counts twice" * mirrored
+        reading.notice(f"kept {extra} as parallel edges{doubt}")
+        return None
+    if mirrored:
+        reading.notice("every edge is listed once each way with equal values; each is one edge")
+        return survivors(edges, found, likeliest=False)
+    differs = edges.prob[found.order] != edges.prob[found.leaders]
+    rows = found.earliest(opposed if parallel else differs if differs.any() else None)
+    listed = names.listed()
+    first, second = (
+        f"{quoted(listed[edges.tail[row]])} to {quoted(listed[edges.head[row]])} "
+        f"({spell_number(edges.prob[row])})"
+        for row in rows
+    )
+    cause = f"{second} repeats {first} of {reading.unit} {lines[rows[0]]} ({extra} in all)"
+    advice = ADVICE if reading.has_clauses else "make them agree, or pass directed=True"
+    raise reading.error(f"{cause}; {advice}", int(lines[rows[1]]))

@@ -3,6 +3,7 @@
 import codecs
 import itertools
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -20,6 +21,7 @@ _BINARY = {
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
     b"PAR1\x15": "a Parquet file; read it with pandas and pass that to Connection.load",
 }
+_PARTS = re.compile(r"""('[^']*'?|"[^"]*"?|--[^\r\n]*|/\*.*?(?:\*/|\Z))|[^'"/-]+""", re.DOTALL)
 _FENCED = re.compile(r"\s*+```\w*+[ \t]*(?=[\r\n])(.*[\r\n])```\s*", re.DOTALL)
 
 
@@ -38,7 +40,11 @@ def read_script(path: Path) -> str:
 def _script(blocks: Iterable[bytes], reading: Reading) -> str:
     text = whole(decoded(blocks, reading), reading).removesuffix("\x1a")
     fenced = _FENCED.fullmatch(text)
-    return fenced[1] if fenced else text
+    text = fenced[1] if fenced else text
+    if unicodedata.is_normalized("NFC", text):
+        return text
+    # As in a table, a bare name has its accents composed, and a quoted one stays as it is.
+    return _PARTS.sub(lambda part: part[1] or unicodedata.normalize("NFC", part[0]), text)
 
 
 def whole(pieces: Iterable[str], reading: Reading) -> str:

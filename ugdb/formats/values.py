@@ -30,6 +30,8 @@ class Values:
         """Keeps the chunk's good rows, along with their entries in the other arrays."""
         causes = dict(flaws)
         for index, numbers in self._numbers.items():
+            # One column's 0,5 shows what another's 1,234 means.
+            numbers.decimal_comma = any(other.decimal_comma for other in self._numbers.values())
             for row, cause in numbers.read(chunk.column(index)):
                 causes.setdefault(row, cause)
         for row in sorted(causes):

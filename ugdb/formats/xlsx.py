@@ -20,7 +20,7 @@ _SHEET_ROWS = 1 << 20
 def read(file: IO[bytes], reading: Reading) -> Table:
     title, rows = sheet_rows(file, reading)
     start = list(itertools.islice(rows, layout.SAMPLE_ROWS))
-    found = layout.find_layout(start, lambda comment: comment.split("\t"), reading)
+    found = layout.find_layout(start, lambda comment: [], reading)
     padded = [_padded(row, found.width) for row in start if row.comment is None]
     table = delimited.table_of(f"the sheet {quoted(title)}", found, padded)
 
@@ -31,8 +31,6 @@ def read(file: IO[bytes], reading: Reading) -> Table:
             for row in batch:
                 if row.comment is None:
                     records += delimited.fitted(_padded(row, found.width), table, reading)
-                elif row.comment.count("\t") == found.width - 1 and row.comment[1:2].strip():
-                    table.doubtful_comments.append(row.line)
             yield chunk_of(records)
 
     table.chunks = chunks()
@@ -59,6 +57,10 @@ def sheet_rows(file: IO[bytes], reading: Reading) -> tuple[str, Iterator[Row]]:
         sheets = [sheets[found[0]]]
     else:
         sheets = [s for s in sheets if s.sheet_state == "visible" and any(_rows(s, reading))]
+        if len(tables := [s for s in sheets if _has_table(s, reading)]) < len(sheets) and tables:
+            notes = one_of([quoted(s.title) for s in sheets if s not in tables][:20], "and")
+            reading.notice(f"took {notes} for notes, having no table; SHEET picks a sheet")
+            sheets = tables
     if not sheets:
         raise reading.error("there is no data in the file")
     if len(sheets) > 1:
@@ -67,6 +69,11 @@ def sheet_rows(file: IO[bytes], reading: Reading) -> tuple[str, Iterator[Row]]:
         raise reading.error(f"{len(sheets)} sheets have data; {advice}")
     reading.unit = "row"
     return sheets[0].title, _rows(sheets[0], reading)
+
+
+def _has_table(sheet: Any, reading: Reading) -> bool:
+    start = itertools.islice(_rows(sheet, reading), layout.SAMPLE_ROWS)
+    return any(sum(map(bool, row.cells)) > 1 for row in start)
 
 
 def _rows(sheet: Any, reading: Reading) -> Iterator[Row]:
@@ -84,8 +91,8 @@ def _rows(sheet: Any, reading: Reading) -> Iterator[Row]:
             raise reading.error(f"a sheet may have {_SHEET_ROWS:,} rows at most")
         reading.progress("reading", batch[-1][0], None)
         for line, cells in batch:
-            if cells and cells[0].startswith("#"):
-                yield Row(line, [], "\t".join(cells))
+            if len(cells) == 1 and cells[0].startswith("#"):
+                yield Row(line, [], cells[0])
             elif cells:
                 yield Row(line, cells)
 

@@ -1,7 +1,7 @@
 """A graph with its names, on the way between a file or a Python object and the store."""
 
 from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -46,16 +46,19 @@ def pair_keys(tail: Ints, head: Ints, directed: bool) -> Longs:
     return tail.astype(np.int64) << 32 | head
 
 
-def attended(progress: Progress, label: str, work: Callable[[], Outcome]) -> Outcome:
-    """Runs array work that cannot report by itself, while this thread reports and can be stopped.
+def started(work: Callable[[], Outcome]) -> Future[Outcome]:
+    """Starts array work on a thread of its own.
 
     The work must change nothing that outlives it, for after an interrupt it is left to run out.
     """
     pool = ThreadPoolExecutor(1)
-    try:
-        future = pool.submit(work)
-        while not wait([future], timeout=0.1).done:
-            progress(label, 0, None)
-        return future.result()
-    finally:
-        pool.shutdown(wait=False)
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    return future
+
+
+def awaited(future: Future[Outcome], progress: Progress, label: str) -> Outcome:
+    """Reports for work that cannot do so itself, which also lets an interrupt through."""
+    while not wait([future], timeout=0.1).done:
+        progress(label, 0, None)
+    return future.result()

@@ -1,19 +1,22 @@
 """Adds and removes whole graphs' worth of rows. Runs inside the caller's write transaction."""
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from ugdb.graph.arrays import Floats, Longs, build_graph
-from ugdb.graph.named import NamedGraph, Progress, attended
+from ugdb.graph.named import NamedGraph, Progress, awaited, started
 from ugdb.store import catalog, derived, rows, scans, snapshots
 from ugdb.store.catalog import StoredGraph
+from ugdb.store.database import Database
 
 _ROWS_PER_STATEMENT = 200
-_ROWS_PER_REPORT = 50_000
+_ROWS_PER_REPORT = 20_000
 _WORTH_SUSPENDING_TRIGGERS = 1000
+_CACHE_KIB = 200_000
 
 
 def _quietly(label: str, done: int, total: int | None) -> None:
@@ -23,30 +26,26 @@ def _quietly(label: str, done: int, total: int | None) -> None:
 def append(graph: StoredGraph, data: NamedGraph, progress: Progress) -> None:
     """Adds the data's nodes and edges. Nodes that the graph has already are shared."""
     edges, count = data.edges, len(data.edges.prob)
-    was_empty = rows.last_node_id(graph) == 0
+    building = None
+    if rows.last_node_id(graph) == 0 and count >= snapshots.WORTH_STORING:
+        building = started(lambda: build_graph(edges, _node_probs(data), graph.directed))
     with _in_bulk(graph, count + len(data.names)):
-        node_ids = _store_nodes(graph, data, progress)
+        with _roomy_cache(graph.db):
+            node_ids = _store_nodes(graph, data, progress)
         first = rows.reserve_edge_ids(graph, count)
-        edge_ids = np.arange(first, first + count)
         if count > graph.db.value("SELECT total(last_edge) / 2 FROM graphs"):
             for index in rows.LOOKUP_INDEXES:
                 graph.db.execute(f"DROP INDEX IF EXISTS {index}")
-        unit_lengths = bool((edges.length == 1).all())
         for start in range(0, count, _ROWS_PER_REPORT):
             progress("storing edges", start, count)
             part = slice(start, start + _ROWS_PER_REPORT)
-            tail, head = node_ids[edges.tail[part]], node_ids[edges.head[part]]
-            columns: list[Any] = [edge_ids[part], tail, head]
-            columns += (
-                [edges.prob[part]] if unit_lengths else [edges.prob[part], edges.length[part]]
-            )
-            _insert(graph, "edges", [column.tolist() for column in columns], ", 1.0" * unit_lengths)
-    if was_empty and count >= snapshots.WORTH_STORING:
-        built = attended(
-            progress, "indexing", lambda: build_graph(edges, _node_probs(data), graph.directed)
-        )
+            ends = node_ids[edges.tail[part]], node_ids[edges.head[part]]
+            _insert(graph, "edges", first + start, *ends, edges.prob[part], edges.length[part])
+    if building is not None:
+        built = awaited(building, progress, "indexing")
         progress("indexing", 0, None)
-        snapshots.save(catalog.refreshed(graph), snapshots.Snapshot(built, node_ids, edge_ids))
+        snapshot = snapshots.Snapshot(built, node_ids, np.arange(first, first + count))
+        snapshots.save(catalog.refreshed(graph), snapshot)
     progress("storing edges", count, count)
 
 
@@ -88,7 +87,7 @@ def _store_nodes(graph: StoredGraph, data: NamedGraph, progress: Progress) -> Lo
         progress("storing nodes", start, len(new))
         part = new[start : start + _ROWS_PER_REPORT]
         names = [data.names[place] for place in part.tolist()]
-        _insert(graph, "nodes", [ids[part].tolist(), names, probs[part].tolist()])
+        _insert(graph, "nodes", int(ids[part[0]]), names, probs[part])
     changed = new[:0] if data.node_prob is None else np.flatnonzero(old & ~np.isnan(data.node_prob))
     for start in range(0, len(changed), _ROWS_PER_REPORT):
         progress("storing nodes", start, len(changed))
@@ -100,20 +99,37 @@ def _store_nodes(graph: StoredGraph, data: NamedGraph, progress: Progress) -> Lo
     return ids
 
 
-def _insert(graph: StoredGraph, table: str, columns: Sequence[list[Any]], rest: str = "") -> None:
-    """Writes many rows per statement, which halves the cost of a row. `rest` ends each row."""
+def _insert(graph: StoredGraph, table: str, first_id: int, *columns: Any) -> None:
+    """Writes many rows per statement, and binds neither their ids nor a last column of ones."""
+    ones = bool((columns[-1] == 1).all())
+    columns = columns[:-1] if ones else columns
     width = len(columns)
     values: list[Any] = [None] * (width * len(columns[0]))
     for place, column in enumerate(columns):
-        values[place::width] = column
-    row = f"({graph.id:d}{', ?' * width}{rest})"
-    step, sql = width * _ROWS_PER_STATEMENT, ""
+        values[place::width] = column if isinstance(column, list) else column.tolist()
+    rest, step = ", ?" * width + ", 1.0" * ones, width * _ROWS_PER_STATEMENT
     for start in range(0, len(values), step):
         part = values[start : start + step]
-        if not sql or len(part) < step:
-            # OR FAIL spares SQLite a journal per statement; the caller's rollback undoes a failure.
-            sql = f"INSERT OR FAIL INTO {table} VALUES {', '.join([row] * (len(part) // width))}"
-        graph.db.execute(sql, part)
+        sql = _statement(table, graph.id, rest, len(part) // width)
+        graph.db.execute(sql, [first_id + start // width, *part])
+
+
+@functools.lru_cache(maxsize=8)
+def _statement(table: str, graph_id: int, rest: str, count: int) -> str:
+    # OR FAIL spares SQLite a journal per statement; the caller's rollback undoes a failure.
+    listed = ", ".join(f"({graph_id:d}, ?1 + {place}{rest})" for place in range(count))
+    return f"INSERT OR FAIL INTO {table} VALUES {listed}"
+
+
+@contextmanager
+def _roomy_cache(db: Database) -> Iterator[None]:
+    """Names reach their index in no order, so it is slow to build unless it stays in memory."""
+    usual = db.value("PRAGMA cache_size")
+    db.execute(f"PRAGMA cache_size = {-_CACHE_KIB}")
+    try:
+        yield
+    finally:
+        db.execute(f"PRAGMA cache_size = {usual:d}")
 
 
 @contextmanager
