@@ -144,7 +144,7 @@ def test_data_frames_and_arrays(con):
 
 
 @pytest.mark.parametrize(
-    "data", [None, 3, "edges.csv", {("a", "b", 1): 2}, np.array(1), pd.DataFrame()]
+    "data", [None, 3, "edges.csv", {("a", "b", 1): 2}, np.array(1), np.eye(3), pd.DataFrame()]
 )
 def test_what_is_no_graph(con, data):
     with pytest.raises(ugdb.Error):
@@ -225,8 +225,8 @@ PAST_LIMITS = {
     "elements may nest": lambda: "<graphml>" + "<a>" * 100_000,
     "objects may nest": lambda: "[" * 100_000,
     "lists may nest": lambda: "graph [ " * 100_000,
-    "may expand": lambda: gzip.compress(b"a b 0." + b"5" * 500_000 + b"\n") * 1000,
-    "blank lines above": lambda: gzip.compress(b"\n" * 1_000_000) * 1000,
+    "may expand": lambda: gzip.compress(b"a b 1\n" + b"#\n" * 500_000) * 1000,
+    "blank lines above": lambda: "\n" * 3_000_000 + "a b 1",
     "columns at most": lambda: "a," * 20_000 + "a\n",
     "rows at most": lambda: BANNER + "1000000000 1000000000 0\n",
     "promises 2 entries": lambda: BANNER + "2 2 2\n1 2 0.5\n",

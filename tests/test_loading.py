@@ -133,6 +133,7 @@ REFUSED = [
     ("from,to,p\n1,2,0,5\n2,3,0,25\n", "", "line 2: this row has 4 fields"),
     ("a b 0.5\nb c 0.5 7\nc d 0.5\n", "", "line 2: this row has 4 fields"),
     ("a,b,#DIV/0!\nb,c,0.5\n", "", "line 1: .*not a number"),
+    ("u\tv\tp\tq2\na\tb\t0.5\t\nb\t\t0.5\t0.3\n", "", "line 3: .*name is missing"),
     ("key,x,y,p\n1,a,b,0.5\n", "", "SOURCE and TARGET"),
     ("a,b,0.5\nb,c\nc,d,0.5\n", "", "line 2: this row has 2 fields.*SKIP ERRORS"),
     ("a b\nb c 0.5\nc d 0.5\n", "", "line 1: this row has 2 fields"),
@@ -377,3 +378,7 @@ def test_a_scripts_bare_names_are_composed_like_a_tables():
 @pytest.mark.parametrize("twin", ["bonn", "Bonn.", '"Bonn "', "Ｂonn"])
 def test_names_that_look_alike_are_pointed_out(load, twin):
     assert "look alike" in load(f"a,Bonn,0.5\n{twin},b,0.5\n").notices[-1]
+
+
+def test_a_first_row_that_may_be_a_header_is_pointed_out(load):
+    assert "say HEADER" in load("Person,Friend\na,b\n", "PROB 0.5").notices[-1]

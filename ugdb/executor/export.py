@@ -45,7 +45,8 @@ def export(statement: syntax.Export, scope: Scope, context: Context) -> Result:
             written = f"{counted(nodes, 'node')} and {written}"
         notices = [f"wrote {written} to {quoted(str(path))}"]
         if name in writers.EDGES_ONLY and (lost := _beyond_edges(graph, nodes - len(ends))):
-            notices.append(f"{name.upper()} does not keep {one_of(lost)}; GraphML and JSON do")
+            left_out = one_of(lost, "and")
+            notices.append(f"{name.upper()} leaves out {left_out}; GraphML and JSON do not")
     return Result(notices=notices)
 
 
@@ -79,7 +80,7 @@ def _noting_ends(edges: Iterable[EdgeRow], ends: set[str]) -> Iterator[EdgeRow]:
 def _beyond_edges(graph: StoredGraph, isolated: int) -> list[str]:
     failing = scans.failing_nodes(graph)
     return [
-        *(["that the graph is undirected"] if not graph.directed else []),
+        *(["direction (load it as UNDIRECTED)"] if not graph.directed else []),
         *([counted(isolated, "isolated node")] if isolated else []),
         *([f"the probability of {counted(failing, 'node')}"] if failing else []),
     ]

@@ -88,6 +88,10 @@ def load_object(
         data = read_edges(table, reading, appending_to).graph
     elif isinstance(edges, str | bytes | os.PathLike):
         raise ProgrammingError("to read a file, execute LOAD 'file' INTO graph")
+    elif _is_dense_matrix(edges):
+        raise ProgrammingError(
+            "this looks like a matrix, not rows; pass scipy.sparse.coo_array(it)"
+        )
     elif isinstance(edges, Iterable) and not isinstance(edges, Mapping) and _has_rows(edges):
         data = read_rows(edges, reading, appending_to)
     else:
@@ -99,6 +103,13 @@ def load_object(
         result = _store(context, _prepare(context, name, data.directed, mode, None), data, reading)
     context.current_graph = name
     return result
+
+
+def _is_dense_matrix(edges: Any) -> bool:
+    """A small one could pass for rows about the nodes 0 and 1."""
+    if not isinstance(edges, np.ndarray) or edges.ndim != 2 or edges.dtype.kind not in "fiu":
+        return False
+    return len(edges) == edges.shape[1] > 0 and bool((edges <= 1).all())
 
 
 def _has_rows(edges: Any) -> bool:

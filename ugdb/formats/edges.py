@@ -12,6 +12,7 @@ from ugdb.formats.columns import JOINED_ENDS, Columns, per_thousand
 from ugdb.formats.expressions import Column, Degree
 from ugdb.formats.names import Names
 from ugdb.formats.nodes import declared_nodes
+from ugdb.formats.numbers import is_number
 from ugdb.formats.reading import Reading, counted
 from ugdb.formats.table import UNUSABLE, Chunk, Table
 from ugdb.formats.values import Values, spell_range
@@ -247,6 +248,14 @@ class _Loader:
             ends = [self.table.header[end] for end in (source, target)]
             if all(end in self.names for end in ends):
                 reading.notice(f"{quoted(ends[0])} is also a node; is the header repeated below?")
+        if self.table.header is None and self.options.header is None and self.table.sample:
+            first, *rest = self.table.sample
+            words = not any(map(is_number, first))
+            if words and set(first).isdisjoint(cell for row in rest for cell in row):
+                ends = [quoted(first[end]) for end in (source, target)]
+                reading.notice(
+                    f"took {' to '.join(ends)} as an edge; if it is a header, say HEADER"
+                )
         self.names.report_lookalikes(reading)
 
 

@@ -1,5 +1,6 @@
 """Opens a file as a stream of bytes, whatever it is compressed with."""
 
+import itertools
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -82,7 +83,18 @@ def _only_member(names: list[str], reading: Reading) -> str:
 
 
 def _blocks(stream: IO[bytes], raw: IO[bytes], reading: Reading) -> Iterator[bytes]:
-    size, done = os.fstat(raw.fileno()).st_size, 0
+    size = os.fstat(raw.fileno()).st_size
+    blocks = _measured(stream, raw, reading)
+    # Unpacking ahead refuses a bomb before any time goes into parsing it.
+    ahead = 0 if stream is raw else limits.FREE_EXPANSION_BYTES // BLOCK_BYTES + 1
+    for block, used in itertools.chain(list(itertools.islice(blocks, ahead)), blocks):
+        reading.progress("reading", used, size or None)
+        yield block
+
+
+def _measured(stream: IO[bytes], raw: IO[bytes], reading: Reading) -> Iterator[tuple[bytes, int]]:
+    """Each block, with how much of the file has been used."""
+    done = 0
     while True:
         with _unpacking(reading):
             block = stream.read(BLOCK_BYTES)
@@ -92,8 +104,7 @@ def _blocks(stream: IO[bytes], raw: IO[bytes], reading: Reading) -> Iterator[byt
         used = raw.tell() if raw.seekable() else done
         if stream is not raw:
             _check_growth(reading, done, used)
-        reading.progress("reading", used, size or None)
-        yield block
+        yield block, used
 
 
 def _check_growth(reading: Reading, size: int, packed: int) -> None:

@@ -88,7 +88,7 @@ def find_delimiter(text: str, reading: Reading) -> str:
         return not padding, headed, split, fractions and share >= 0.5, share >= 0.5
 
     best = max(samples, key=merit)
-    if best == "\t" and _is_ragged(samples["\t"], samples[WHITESPACE]):
+    if best == "\t" and samples["\t"] and _is_ragged(samples["\t"], samples[WHITESPACE]):
         return WHITESPACE
     if best == WHITESPACE and keys == 1 and not any(merit(best)[1::2]):
         return ","  # a list of names, which may have spaces in them
@@ -97,6 +97,8 @@ def find_delimiter(text: str, reading: Reading) -> str:
 
 def _is_ragged(tabbed: list[list[str]], spaced: list[list[str]]) -> bool:
     """Whether tabs only pad the columns, or take turns with spaces."""
+    if len(tabbed[0]) > 2 and all(tabbed[0]) and len({len(cells) for cells in tabbed}) == 1:
+        return False  # the first row fills every column, so empty cells below are missing values
     tabbed = [trimmed(cells) for cells in tabbed]
     if len({len(cells) for cells in tabbed}) == 1 and all(map(all, tabbed)):
         return False
