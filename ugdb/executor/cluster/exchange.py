@@ -9,7 +9,6 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
-import ugdb
 from ugdb.errors import Error, OperationalError, printable
 from ugdb.estimators.interface import Control
 from ugdb.executor.cluster import remote
@@ -95,7 +94,7 @@ class Exchange:
 
     def _submit(self, number: int) -> None:
         tokens = tuple(parcel.token for parcel in self._parcels)
-        arguments = ugdb.__version__, self._job, tokens, self._tasks[number]
+        arguments = remote.installed_version(), self._job, tokens, self._tasks[number]
         future = self._client.submit(remote.perform, *arguments, key=f"ugdb-{uuid.uuid4().hex}")
         self._pending[future] = number, time.monotonic()
         future.add_done_callback(self._done.put)

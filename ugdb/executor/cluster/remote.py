@@ -5,11 +5,11 @@ import io
 import pickle
 import threading
 from collections.abc import Callable
+from importlib import metadata
 from typing import Any, NamedTuple
 
 import numpy as np
 
-import ugdb
 from ugdb.errors import Error, OperationalError
 from ugdb.estimators.interface import Block, Sampler, Tally
 from ugdb.executor.cluster.parcels import Array, Label
@@ -57,6 +57,14 @@ class Crate:
         return self._patched[1]
 
 
+@functools.cache
+def installed_version() -> str:
+    try:
+        return metadata.version("ugdb")
+    except metadata.PackageNotFoundError:
+        return "from a checkout"
+
+
 def key_of(token: str, address: str) -> str:
     """Each worker's copy has a key of its own, or Dask would drop it as a spare replica."""
     return f"ugdb_parcel-{token}-{address}"
@@ -95,8 +103,8 @@ def perform(version: str, job: str, tokens: tuple[str, ...], packed: bytes) -> A
     """One task. An error is returned rather than raised, which keeps it out of Dask's log."""
     from distributed import get_worker
 
-    if version != ugdb.__version__:
-        return OperationalError(f"a worker has ugdb {ugdb.__version__}, and this is {version}")
+    if version != (here := installed_version()):
+        return OperationalError(f"a worker has ugdb {here}, and this is {version}")
     worker = get_worker()
     try:
         crates = {token: worker.data[key_of(token, worker.address)] for token in tokens}
