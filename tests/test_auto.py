@@ -1,5 +1,6 @@
 """`auto` and its samplers, on graphs too large for their trees to solve."""
 
+import itertools
 import random
 import statistics
 
@@ -42,7 +43,7 @@ def test_a_rare_bypass_that_carries_most_of_the_answer(con, small_trees, goal):
     rng = random.Random(5)
     edges = [(u, v, rng.uniform(0.02, 0.06), 1) for u, v, *_ in grid(4, 1).edges]
     route = ["0_0", "a", "b", "c", "d", "e", "f", "3_3"]
-    edges += [(u, v, 0.001 if u == "c" else 0.9, 1) for u, v in zip(route, route[1:], strict=False)]
+    edges += [(u, v, 0.001 if u == "c" else 0.9, 1) for u, v in itertools.pairwise(route)]
     case = Case(edges, directed=False)
     truth = exact(case.load(con), "0_0 TO 3_3", case)
     rows = con.executemany(

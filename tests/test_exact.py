@@ -61,5 +61,5 @@ def test_factoring_gives_bounds_when_stopped(con):
 
 
 def test_enumerate_refuses_a_large_graph(con):
-    with pytest.raises(ugdb.NotSupportedError, match=r"at most 30 .* factoring"):
+    with pytest.raises(ugdb.NotSupportedError, match=r"at most 30 .* use exact"):
         clique(12, 0.5).load(con).execute("RELIABILITY 0 TO 1 USING enumerate")

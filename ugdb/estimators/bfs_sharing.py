@@ -8,15 +8,29 @@ from ugdb.estimators.interface import Block, Control, Sampler, Tally, Task
 from ugdb.graph.arrays import Bytes, Problem, Words
 from ugdb.graph.chance import UNKNOWN
 from ugdb.graph.flood import STOPPED, Flood, drain, flood, in_hops_if_possible, new_flood
-from ugdb.graph.jit import count_ones, kernel
+from ugdb.graph.jit import count_ones, inline, kernel
 from ugdb.graph.lanes import LANES, NO_LANES, ListedLanes, lanes_between, word_key
 
 
-def sampler(task: Task, control: Control) -> Sampler:
+def sampler(task: Task, control: Control, every_target: bool = False) -> Sampler:
+    problem = in_hops_if_possible(task.problem)
+    return SharedSearch(problem, task.goal.seed, stored_bits(task), every_target)
+
+
+def stored_bits(task: Task) -> Words:
+    """The worlds of the index, if there is one and it has the task's seed."""
     index = task.indexes.get("worlds")
     usable = index is not None and index["seed"][0] == task.goal.seed
-    bits = index["bits"] if index and usable else np.empty(0, np.uint64)
-    return SharedSearch(in_hops_if_possible(task.problem), task.goal.seed, bits, task.every_target)
+    return index["bits"] if index and usable else np.empty(0, np.uint64)
+
+
+@inline
+def worlds_of_word(problem: Problem, seed: int, bits: Words, word: int) -> ListedLanes:
+    edges = len(problem.graph.edges.prob)
+    stored = 0 <= word < len(bits) // max(1, edges)
+    return ListedLanes(
+        word_key(seed, word), bits[word * edges : (word + 1) * edges] if stored else bits[:0]
+    )
 
 
 @dataclass
@@ -47,11 +61,11 @@ def _count_hits(
     state: Flood,
     stop: Bytes,
 ) -> tuple[int, int, int]:
-    edges, end = len(problem.graph.edges.prob), block.start + block.size
+    end = block.start + block.size
     done = hits = work = 0
     for word in range(block.start // LANES, (end - 1) // LANES + 1):
         lanes = lanes_between(word, block.start, end)
-        worlds = ListedLanes(word_key(seed, word), bits[word * edges : (word + 1) * edges])
+        worlds = worlds_of_word(problem, seed, bits, word)
         count, arcs = flood(problem, worlds, lanes, state, stop)
         if count == STOPPED:
             break

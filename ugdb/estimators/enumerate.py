@@ -6,7 +6,7 @@ import numpy as np
 
 from ugdb.errors import NotSupportedError
 from ugdb.estimators.interface import Answer, Control, Task
-from ugdb.graph.arrays import Bytes, Floats, Longs, Problem
+from ugdb.graph.arrays import Bytes, Floats, Graph, Longs, Problem
 from ugdb.graph.chance import Bounds
 from ugdb.graph.coins import DOWN, UP, ConditionedWorld
 from ugdb.graph.jit import kernel, lowest_one, stopped
@@ -21,15 +21,10 @@ _INNER_PARTS = 16
 def answer(task: Task, control: Control) -> Answer:
     problem = prune(task.problem)
     graph = problem.graph
-    prob = np.concatenate((graph.edges.prob, graph.node_prob))
-    parts = np.flatnonzero((prob > 0) & (prob < 1))
-    if len(parts) > MOST_PARTS:
-        raise NotSupportedError(
-            f"enumerate takes at most {MOST_PARTS} uncertain edges and nodes, and "
-            f"{len(parts):,} matter here; exact, factoring or auto can serve this query"
-        )
+    check_size(graph)
+    parts, prob = uncertain_parts(graph)
     inner, outer = parts[:_INNER_PARTS], parts[_INNER_PARTS:]
-    inner_weights, outer_weights = _world_weights(prob[inner]), _world_weights(prob[outer])
+    inner_weights, outer_weights = world_weights(prob[inner]), world_weights(prob[outer])
 
     def masses(setting: int) -> tuple[float, float, float]:
         state = np.zeros(len(prob), np.uint8)
@@ -45,7 +40,21 @@ def answer(task: Task, control: Control) -> Answer:
     return Answer.proved(bounds, task.goal, "enumerate")
 
 
-def _world_weights(prob: Floats) -> Floats:
+def uncertain_parts(graph: Graph) -> tuple[Longs, Floats]:
+    """The edges and nodes that may be up or down, and the probabilities of all parts."""
+    prob = np.concatenate((graph.edges.prob, graph.node_prob))
+    return np.flatnonzero((prob > 0) & (prob < 1)), prob
+
+
+def check_size(graph: Graph) -> None:
+    if (count := len(uncertain_parts(graph)[0])) > MOST_PARTS:
+        raise NotSupportedError(
+            f"enumerate takes at most {MOST_PARTS} uncertain edges and nodes, and "
+            f"{count:,} matter here; use exact or auto"
+        )
+
+
+def world_weights(prob: Floats) -> Floats:
     """The probability of each setting; bit k of the position says whether part k is up."""
     weights = np.ones(1)
     for one in prob:

@@ -90,13 +90,12 @@ class Goal:
 
 @dataclass(frozen=True)
 class Task:
-    """One row's work. With `every_target`, each target must be reached and not just one."""
+    """One row's work."""
 
     problem: Problem
     goal: Goal
     options: Mapping[str, Any] = field(default_factory=dict)
     indexes: Mapping[str, Arrays] = field(default_factory=dict)
-    every_target: bool = False
 
 
 @dataclass(frozen=True)
@@ -158,8 +157,8 @@ class Sampler:
     """
 
     hit_or_miss = True
-    dip = 1
-    """Scores go down to 1 - dip, though their mean stays between 0 and 1."""
+    dip = 1.0
+    """The most by which a score can fall below its forecast. Above 1, scores can be negative."""
     smallest_block = 256
     block_work = 400_000
     """The least work that is worth a call of its own."""

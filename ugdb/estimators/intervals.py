@@ -95,7 +95,7 @@ class BernsteinRule:
 
     _SHARES = (0.88, 0.06, 0.02, 0.02, 0.01, 0.01)
 
-    def __init__(self, risk: float, pilot: Tally, half_width: float, dip: int) -> None:
+    def __init__(self, risk: float, pilot: Tally, half_width: float, dip: float) -> None:
         self._risk, self._variance = risk, pilot.scatter / pilot.samples
         # Only the lower bound has to allow for scores that dip.
         self._sides = [

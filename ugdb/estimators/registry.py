@@ -12,7 +12,11 @@ from ugdb.options import Option, spell_call, with_defaults
 
 @dataclass(frozen=True)
 class Method:
-    """`kind` is `decision` for methods that serve REACH alone."""
+    """`kind` is `decision` for methods that serve REACH alone.
+
+    Every method serves pairs and sets, with WITHIN, GIVEN and failing nodes, but for what it
+    `refuses`. It serves the other queries only where `also_serves` says so.
+    """
 
     name: str
     kind: Literal["planner", "sampler", "exact", "bounds", "decision"]
@@ -49,15 +53,25 @@ class MethodCall(NamedTuple):
         return spell_call(self.method.name, self.written)
 
 
+_MANY_NODES = frozenset({"TO ALL", "*", "SPREAD"})
+_MANY_PARTS = frozenset({"IMPORTANCE", "DRAW"})
+_MANY = _MANY_NODES | _MANY_PARTS
 _THRESHOLD = {"threshold": Option(5)}
 
 METHODS = {
     method.name: method
     for method in (
-        Method("auto", "planner", "The fastest route to the asked accuracy"),
+        Method(
+            "auto",
+            "planner",
+            "The fastest route to the asked accuracy",
+            also_serves=_MANY | {"PATHS"},
+        ),
         Method("pincer", "sampler", "Exact near both ends, stratified in between; auto's sampler"),
         Method("rare", "sampler", "Relative accuracy for a tiny reliability or unreliability"),
-        Method("mc", "sampler", "Hit-and-miss Monte Carlo, searching from both ends"),
+        Method(
+            "mc", "sampler", "Hit-and-miss Monte Carlo, searching from both ends", also_serves=_MANY
+        ),
         Method("dagger", "sampler", "Dagger sampling: rare states are spread evenly over worlds"),
         Method(
             "karp_luby",
@@ -79,6 +93,7 @@ METHODS = {
             "One search over many stored worlds",
             {"samples": INDEXES["worlds"].options["samples"]},
             index="worlds",
+            also_serves=_MANY_NODES,
         ),
         Method(
             "probtree",
@@ -88,15 +103,23 @@ METHODS = {
             index="probtree",
             refuses=frozenset({"WITHIN", "GIVEN"}),
         ),
-        Method("enumerate", "exact", "Every possible world; small graphs only"),
-        Method("factoring", "exact", "Jin's R*; gives bounds when stopped"),
+        Method("enumerate", "exact", "Every possible world; small graphs only", also_serves=_MANY),
+        Method(
+            "factoring", "exact", "Jin's R*; gives bounds when stopped", also_serves=_MANY_PARTS
+        ),
         Method(
             "frontier",
             "exact",
             "Dynamic programming over an edge order; narrow graphs of any size",
             refuses=frozenset({"WITHIN"}),
+            also_serves=_MANY_PARTS | {"TO ALL"},
         ),
-        Method("exact", "exact", "Reductions, then the best exact method for each part"),
+        Method(
+            "exact",
+            "exact",
+            "Reductions, then the best exact method for each part",
+            also_serves=_MANY,
+        ),
         Method("bounds", "bounds", "Proved bounds from disjoint paths and cuts"),
         Method(
             "tpr",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ugdb.estimators.interface import Answer, Control, Task
+from ugdb.estimators.interface import Answer, Control, Goal, Task
 from ugdb.estimators.registry import MethodCall
 from ugdb.estimators.sampling import run_sampler
 from ugdb.graph.chance import ALWAYS, NEVER, UNKNOWN
@@ -11,28 +11,31 @@ from ugdb.graph.search import has_path, has_sure_path
 
 def solve(call: MethodCall, task: Task, control: Control) -> Answer:
     """The answer, with the method that ran and, for REACH, the decision."""
-    threshold = task.goal.threshold
-    plain_name = "search" if call.method.kind == "planner" else call.method.name
     if not has_path(task.problem):
         control.step("search", "no path joins the ends, so the reliability is 0")
-        reaches = threshold.decide_without_path() if threshold else None
-        return replace(Answer.exact(NEVER, plain_name), reaches=reaches)
+        return without_path(call, task.goal)
     if has_sure_path(task.problem):
         control.step("search", "a path that cannot fail joins the ends, so the reliability is 1")
-        answer = Answer.exact(ALWAYS)
-    else:
-        control.step("search", "a path joins the ends")
-        answer = run_method(call, task, control)
-    reaches = threshold.decide(answer.bounds) if threshold else None
-    undecided = threshold is not None and reaches is None
-    return Answer(
-        answer.value,
-        answer.bounds,
-        "partial" if undecided else answer.status,
-        answer.samples,
-        answer.method or plain_name,
-        reaches,
-    )
+        return concluded(Answer.exact(ALWAYS), call, task.goal)
+    control.step("search", "a path joins the ends")
+    return concluded(run_method(call, task, control), call, task.goal)
+
+
+def without_path(call: MethodCall, goal: Goal) -> Answer:
+    reaches = goal.threshold.decide_without_path() if goal.threshold else None
+    return replace(Answer.exact(NEVER, _name_of(call)), reaches=reaches)
+
+
+def concluded(answer: Answer, call: MethodCall, goal: Goal) -> Answer:
+    """Adds the decision, given that a path exists, and the method's name if that is missing."""
+    reaches = goal.threshold.decide(answer.bounds) if goal.threshold else None
+    status = "partial" if goal.threshold and reaches is None else answer.status
+    method = answer.method or _name_of(call)
+    return Answer(answer.value, answer.bounds, status, answer.samples, method, reaches)
+
+
+def _name_of(call: MethodCall) -> str:
+    return "search" if call.method.kind == "planner" else call.method.name
 
 
 def run_method(call: MethodCall, task: Task, control: Control) -> Answer:

@@ -3,10 +3,13 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ugdb.estimators.interface import Answer
 from ugdb.estimators.solve import solve
 from ugdb.executor.execution import Execution
 from ugdb.executor.result import Result
+from ugdb.graph.arrays import Longs
 from ugdb.planner.plans import Plan
 
 _SHARED = ("lower", "upper", "status", "method", "samples")
@@ -18,7 +21,14 @@ COLUMNS = {
 
 def run(execution: Execution) -> Result:
     plan = execution.plan
-    answers = execution.each(partial(solve, plan.calls[0]), [execution.task(e) for e in plan.rows])
+    operator = solve
+    if plan.shape == "TO ALL":
+        from ugdb.estimators.many.all_targets import all_targets
+
+        operator = all_targets
+    answers = execution.each(
+        partial(operator, plan.calls[0]), [execution.task(e) for e in plan.rows]
+    )
     rows = [
         row_of(plan, *ends[:2], answer) for ends, answer in zip(plan.rows, answers, strict=True)
     ]
@@ -27,10 +37,25 @@ def run(execution: Execution) -> Result:
 
 
 def row_of(plan: Plan, source: str, target: str, answer: Answer) -> tuple[Any, ...]:
-    up, down = answer.value or (None, None)
-    values = (answer.reaches, up) if plan.verb == "REACH" else (up, down)
-    bounds = (up, up) if answer.value and answer.bounds.width == 0 else answer.bounds.outward()
-    return source, target, *values, *bounds, answer.status, answer.method, answer.samples
+    value, lower, upper = interval_of(answer)
+    values = (answer.reaches, value) if plan.verb == "REACH" else answer.value or (None, None)
+    return source, target, *values, lower, upper, answer.status, answer.method, answer.samples
+
+
+def interval_of(answer: Answer) -> tuple[float | None, float, float]:
+    """The value, the lower bound and the upper bound."""
+    value = answer.value.up if answer.value else None
+    if value is not None and answer.bounds.width == 0:
+        return value, value, value
+    return value, *answer.bounds.outward()
+
+
+def best_first(answers: list[Answer], answer_of: Longs) -> Longs:
+    """The order of rows that share these answers, from the highest value to the lowest."""
+    up, down = (
+        np.array([answer.value or answer.bounds.lower for answer in answers]).reshape(-1, 2).T
+    )
+    return np.lexsort((down[answer_of], -up[answer_of]))
 
 
 def partial_notice(statuses: list[str]) -> list[str]:

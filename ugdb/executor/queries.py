@@ -2,7 +2,6 @@
 
 import importlib
 
-from ugdb.errors import NotSupportedError
 from ugdb.executor import explain, indexes
 from ugdb.executor.context import Context
 from ugdb.executor.execution import Execution
@@ -13,7 +12,15 @@ from ugdb.planner.queries import plan_query
 from ugdb.planner.scope import Scope
 
 # Modules by name: importing one brings in numba, which only queries need.
-_OPERATORS = {"RELIABILITY": "pairs", "REACH": "pairs", "COMPARE": "compare"}
+_OPERATORS = {
+    "RELIABILITY": "pairs",
+    "REACH": "pairs",
+    "COMPARE": "compare",
+    "SPREAD": "nodes",
+    "IMPORTANCE": "parts",
+    "PATHS": "parts",
+    "DRAW": "draw",
+}
 
 
 def query(statement: syntax.Query, scope: Scope, context: Context) -> Result:
@@ -35,9 +42,8 @@ def _plan(statement: syntax.Query, scope: Scope, context: Context) -> Plan:
 
 
 def _run(plan: Plan, context: Context, explaining: bool = False) -> tuple[Result, Execution]:
-    if plan.verb not in _OPERATORS:
-        raise NotSupportedError(f"{plan.verb} is not supported")
-    operator = importlib.import_module(f"ugdb.executor.{_OPERATORS[plan.verb]}")
+    module = "nodes" if plan.shape == "*" else _OPERATORS[plan.verb]
+    operator = importlib.import_module(f"ugdb.executor.{module}")
     if not explaining:
         indexes.build_temporary(plan, context)
     with plan.snapshot.assuming(plan.given) as graph:

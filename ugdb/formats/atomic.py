@@ -17,6 +17,12 @@ _PIECES_PER_WRITE = 2000
 
 def write_text(path: Path, pieces: Iterable[str], replace: bool) -> None:
     """In UTF-8, and compressed if the name asks for it. A link is written through."""
+    pieces = iter(pieces)
+    batches = iter(lambda: list(itertools.islice(pieces, _PIECES_PER_WRITE)), [])
+    write_bytes(path, ("".join(batch).encode() for batch in batches), replace)
+
+
+def write_bytes(path: Path, pieces: Iterable[bytes], replace: bool) -> None:
     name = quoted(str(path))
     taken = OperationalError(f"{name} exists already; say REPLACE to overwrite it")
     try:
@@ -40,8 +46,7 @@ def write_text(path: Path, pieces: Iterable[str], replace: bool) -> None:
         raise OperationalError(f"cannot write {name}: the system cannot spell its name") from None
 
 
-def _write(draft: Path, pieces: Iterable[str], compressor: str | None) -> None:
-    pieces = iter(pieces)
+def _write(draft: Path, pieces: Iterable[bytes], compressor: str | None) -> None:
     with open(draft, "xb") as file:
         with ExitStack() as stack:
             stream = file
@@ -50,8 +55,8 @@ def _write(draft: Path, pieces: Iterable[str], compressor: str | None) -> None:
                 stream = stack.enter_context(packer)
             elif compressor:
                 stream = stack.enter_context(importlib.import_module(compressor).open(file, "wb"))
-            while batch := list(itertools.islice(pieces, _PIECES_PER_WRITE)):
-                stream.write("".join(batch).encode())
+            for piece in pieces:
+                stream.write(piece)
         file.flush()
         os.fsync(file.fileno())
 

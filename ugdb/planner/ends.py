@@ -2,15 +2,33 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from ugdb.errors import NotSupportedError, ProgrammingError, Span
 from ugdb.formats.pairs import read_pairs
 from ugdb.graph.arrays import Ints, ints
 from ugdb.graph.what_if import Assumptions, edges_between
 from ugdb.language import syntax
-from ugdb.planner.plans import Ends
+from ugdb.planner.plans import Ends, Shape
 from ugdb.planner.scope import Scope, unknown_node
 from ugdb.store.catalog import StoredGraph
 from ugdb.store.snapshots import Snapshot
+
+
+def shape_of(query: syntax.Query) -> Shape:
+    if not isinstance(query.ends, syntax.Between):
+        return "pairs"
+    sources, targets, every_target = query.ends
+    if isinstance(sources, syntax.EveryNode) and (
+        every_target or isinstance(targets, syntax.EveryNode)
+    ):
+        raise ProgrammingError(
+            "name the source here; for all nodes at once, write s TO ALL *", sources.span
+        )
+    star = next((side for side in (sources, targets) if isinstance(side, syntax.EveryNode)), None)
+    if query.verb == "COMPARE" and (star or every_target):
+        raise NotSupportedError("COMPARE takes pairs or sets, but neither * nor ALL", query.span)
+    return "TO ALL" if every_target else "*" if star else "pairs"
 
 
 @dataclass
@@ -25,12 +43,19 @@ class Resolver:
                 return [self._pair(pair) for pair in pairs]
             case syntax.PairsFile(path):
                 return self._pairs_from(path)
-            case syntax.Between(sources, targets, False):
-                (source, source_numbers), (target, target_numbers) = map(
-                    self._side, (sources, targets)
-                )
-                return [Ends(source, target, source_numbers, target_numbers)]
-        raise NotSupportedError("these ends are not supported", query.span)
+            case syntax.Pair() as pair:
+                return [self._pair(pair)]
+            case syntax.Between(sources, targets, every_target):
+                source, source_numbers = self._side(sources)
+                target, target_numbers = self._side(targets)
+                if every_target and isinstance(targets, syntax.EveryNode):
+                    target_numbers = ints(np.arange(self.snapshot.graph.node_count))
+                return [
+                    Ends(source, "ALL " * every_target + target, source_numbers, target_numbers)
+                ]
+            case nodes:
+                source, source_numbers = self._side(nodes)
+                return [Ends(source, "", source_numbers, ints([]))]
 
     def assumptions(self, clause: syntax.Clause | None) -> Assumptions:
         edges: dict[int, float] = {}
@@ -82,7 +107,7 @@ class Resolver:
 
     def _side(self, side: syntax.Side) -> tuple[str, Ints]:
         if isinstance(side, syntax.EveryNode):
-            raise NotSupportedError("* is not supported", side.span)
+            return "*", ints([])
         names = self.scope.values.names(side)
         label = ", ".join(name for name, _ in names)
         numbers = ints(sorted(self._number(name, value.span) for name, value in names))

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
 
 from ugdb.estimators.interface import Goal, Task
 from ugdb.estimators.registry import MethodCall
@@ -12,11 +13,13 @@ from ugdb.indexes.registry import IndexKind
 from ugdb.options import spell_call
 from ugdb.store.snapshots import Snapshot
 
+Shape = Literal["pairs", "TO ALL", "*"]
+
 _LENGTH_TOLERANCE = 1e-9
 
 
 class Ends(NamedTuple):
-    """The ends of one row: as they are printed, and as node numbers."""
+    """The ends of one row: as they are printed, and as node numbers. A `*` has none."""
 
     source: str
     target: str
@@ -41,7 +44,10 @@ class IndexUse:
 
 @dataclass
 class Plan:
+    """`names` is filled only for queries whose rows name nodes that the statement did not."""
+
     verb: str
+    shape: Shape
     graph_name: str
     snapshot: Snapshot
     rows: list[Ends]
@@ -54,6 +60,9 @@ class Plan:
     indexes: dict[str, IndexUse]
     repeats: int
     until_converged: bool
+    top: int | None
+    names: list[str]
+    picture: Path | None
 
     def task(self, graph: Graph, ends: Ends) -> Task:
         """One row's work, on the snapshot's graph as GIVEN has left it."""

@@ -1,8 +1,13 @@
 """From a query's syntax tree to its plan. Runs inside one read transaction."""
 
+import os
+from pathlib import Path
+
 from ugdb import limits
+from ugdb.errors import NotSupportedError, ProgrammingError, one_of
+from ugdb.formats.picture import SUFFIXES
 from ugdb.language.syntax import Query
-from ugdb.planner.ends import Resolver
+from ugdb.planner.ends import Resolver, shape_of
 from ugdb.planner.goals import goal_of, timeout_of
 from ugdb.planner.indexes import index_uses
 from ugdb.planner.methods import calls_of
@@ -16,17 +21,22 @@ _DEFAULT_REPEATS = 100
 def plan_query(query: Query, scope: Scope, snapshots: Snapshots) -> Plan:
     clauses, values = query.clauses, scope.values
     goal, timeout = goal_of(query, values), timeout_of(query, values)
-    within = clauses.get("WITHIN")
+    within, shape = clauses.get("WITHIN"), shape_of(query)
+    picture = _picture_of(query, scope) if query.verb == "DRAW" else None
+    lists_nodes = shape == "*" or query.verb in ("IMPORTANCE", "PATHS", "DRAW")
+    if "TOP" in clauses and not lists_nodes:
+        raise ProgrammingError("TOP needs a * at one end", clauses["TOP"].span)
     stored = scope.graph_of(clauses)
     snapshot = snapshots.get(stored)
     resolver = Resolver(scope, stored, snapshot)
     given = resolver.assumptions(clauses.get("GIVEN"))
-    calls = calls_of(query, values, {query.verb, *clauses})
+    calls = calls_of(query, values, {query.verb, shape, *clauses})
     repeats = _DEFAULT_REPEATS
     if "REPEATS" in clauses:
         repeats = values.whole(clauses["REPEATS"].value, "REPEATS", 2, limits.REPEATS)
     return Plan(
         verb=query.verb,
+        shape=shape,
         graph_name=stored.name,
         snapshot=snapshot,
         rows=resolver.rows(query),
@@ -40,4 +50,19 @@ def plan_query(query: Query, scope: Scope, snapshots: Snapshots) -> Plan:
         indexes={} if given else index_uses(calls, stored, snapshot),
         repeats=repeats,
         until_converged="UNTIL" in clauses,
+        top=values.whole(clauses["TOP"].value, "TOP") if "TOP" in clauses else None,
+        names=snapshot.names(stored) if lists_nodes else [],
+        picture=picture,
     )
+
+
+def _picture_of(query: Query, scope: Scope) -> Path:
+    if "INTO" not in query.clauses:
+        raise ProgrammingError("DRAW needs a file, such as INTO 'routes.svg'", query.span)
+    value = query.clauses["INTO"].value
+    path = scope.path(value)
+    if path.suffix.lower() not in SUFFIXES:
+        raise NotSupportedError(f"DRAW writes {one_of(SUFFIXES)} files", value.span)
+    if os.path.realpath(path) == os.path.realpath(scope.db.path):
+        raise ProgrammingError("this file is the open database", value.span)
+    return path

@@ -1,0 +1,1 @@
+"""Queries about many nodes or edges at once: `*`, TO ALL, SPREAD, IMPORTANCE and PATHS."""
