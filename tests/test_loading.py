@@ -103,6 +103,10 @@ def test_the_public_files(con, record):
     assert tuple(row) == ("g", case["directed"], case["nodes"], case["edges"])
     for query in case["queries"]:
         ends, truth = (query["source"], query["target"]), query["reliability"]
+        if "unreliability" in query:
+            row = con.execute("RELIABILITY ? TO ? USING exact", ends).fetchone()
+            assert row.unreliability == pytest.approx(query["unreliability"], rel=1e-8)
+            continue
         samples = 1000 if 0.01 < truth < 0.99 else 40_000
         row = con.execute(f"RELIABILITY ? TO ? USING mc SAMPLES {samples}", ends).fetchone()
         error = math.hypot(math.sqrt(truth * (1 - truth) / samples), query["standard_error"])
@@ -134,6 +138,7 @@ REFUSED = [
     ("a b 0.5\nb c 0.5 7\nc d 0.5\n", "", "line 2: this row has 4 fields"),
     ("a,b,#DIV/0!\nb,c,0.5\n", "", "line 1: .*not a number"),
     ("u\tv\tp\tq2\na\tb\t0.5\t\nb\t\t0.5\t0.3\n", "", "line 3: .*name is missing"),
+    ("Source,Target,Type,p\na,b,Undirected,1\nb,c,Both,1\n", "", "line 3: 'Both' is neither"),
     ("key,x,y,p\n1,a,b,0.5\n", "", "SOURCE and TARGET"),
     ("a,b,0.5\nb,c\nc,d,0.5\n", "", "line 2: this row has 2 fields.*SKIP ERRORS"),
     ("a b\nb c 0.5\nc d 0.5\n", "", "line 1: this row has 2 fields"),

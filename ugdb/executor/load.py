@@ -151,8 +151,10 @@ def _prepare(
 
 
 def _store(context: Context, graph: StoredGraph, data: NamedGraph, reading: Reading) -> Result:
+    was_empty = rows.last_node_id(graph) == 0
     bulk.append(graph, data, context.progress)
-    summary = catalog.summary(graph)
+    counts = len(data.names), len(data.edges.prob)  # counting millions of rows takes a while
+    summary = (graph.name, graph.directed, *counts) if was_empty else catalog.summary(graph)
     return Result(GRAPH_COLUMNS, [summary], reading.notices, len(data.edges.prob))
 
 

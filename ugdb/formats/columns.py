@@ -241,8 +241,7 @@ class Columns:
         elif "sharedname" in keys:
             table.kind = "a Cytoscape edge table"
         for index in self.where(lambda name: headings.key(name) in ("type", "direction")):
-            ways = {row[index].lower() for row in table.sample} - {""}
-            if ways and ways <= {"directed", "undirected", "mutual"}:
+            if any(row[index].lower() in ("directed", "undirected") for row in table.sample):
                 table.kind, table.direction_column = "a Gephi edge table", index
         ids = self.where(lambda name: headings.key(name) in ("id", "suid", "edgeid"))
         table.id_column = ids[0] if ids else None

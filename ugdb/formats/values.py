@@ -63,8 +63,8 @@ class Values:
                 return self._arrays[self._columns.index(part)]
             return degree(part) if degree else np.nan
 
-        # Adding zeros also turns -0.0 into 0.0.
-        return np.zeros(len(self._arrays["lines"])) + expressions.evaluate(expression, look_up)
+        result = np.empty(len(self._arrays["lines"]))
+        return np.add(expressions.evaluate(expression, look_up), 0.0, result)  # -0.0 becomes 0.0
 
     def check_probabilities(self, prob: Floats, expression: Expression) -> Flags:
         """Which rows have a probability in range. The others are rejected."""

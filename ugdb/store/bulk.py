@@ -29,8 +29,11 @@ def append(graph: StoredGraph, data: NamedGraph, progress: Progress) -> None:
     building = None
     if rows.last_node_id(graph) == 0 and count >= snapshots.WORTH_STORING:
         building = started(lambda: build_graph(edges, _node_probs(data), graph.directed))
-    with _in_bulk(graph, count + len(data.names)):
-        with _roomy_cache(graph.db):
+    # Every value of a NamedGraph is in range, so SQLite need not check it again.
+    unchecked = _pragma(graph.db, "ignore_check_constraints", 1)
+    with _in_bulk(graph, count + len(data.names)), unchecked:
+        # Names reach their index in no order, so it is slow to build unless it stays in memory.
+        with _pragma(graph.db, "cache_size", -_CACHE_KIB):
             node_ids = _store_nodes(graph, data, progress)
         first = rows.reserve_edge_ids(graph, count)
         if count > graph.db.value("SELECT total(last_edge) / 2 FROM graphs"):
@@ -122,14 +125,13 @@ def _statement(table: str, graph_id: int, rest: str, count: int) -> str:
 
 
 @contextmanager
-def _roomy_cache(db: Database) -> Iterator[None]:
-    """Names reach their index in no order, so it is slow to build unless it stays in memory."""
-    usual = db.value("PRAGMA cache_size")
-    db.execute(f"PRAGMA cache_size = {-_CACHE_KIB}")
+def _pragma(db: Database, name: str, value: int) -> Iterator[None]:
+    usual = db.value(f"PRAGMA {name}")
+    db.execute(f"PRAGMA {name} = {value:d}")
     try:
         yield
     finally:
-        db.execute(f"PRAGMA cache_size = {usual:d}")
+        db.execute(f"PRAGMA {name} = {usual:d}")
 
 
 @contextmanager
