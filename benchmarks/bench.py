@@ -1,6 +1,10 @@
 """What the sections share: graphs, the C baseline, timing and tables."""
 
 import functools
+import importlib.util
+import itertools
+import json
+import random
 import subprocess
 import sys
 import time
@@ -8,10 +12,16 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import networkx
+
 import ugdb
 
 HERE = Path(__file__).parent
 PUBLIC = {"LastFM": "lastfm", "NetHEPT": "nethept"}
+PROTEINS = {
+    "Krogan": ("krogan", "krogan2006_core.txt"),
+    "STRING": ("string", "511145.protein.physical.links.v12.0.txt.gz"),
+}
 GENERATED = {
     "co-author 0.7 M": ("coauthor_small", "--edges", "710000"),
     "co-author 7 M": ("coauthor",),
@@ -55,12 +65,39 @@ class Bench:
         if name in PUBLIC:
             stem = PUBLIC[name]
             return self.stored(name, self.file(f"{stem}.txt"), self.file(f"{stem}.pairs.txt"))
+        if name in PROTEINS:
+            return self._proteins(name, *PROTEINS[name])
         stem, *options = GENERATED[name]
         edges, pairs = self.work / f"{stem}.txt", self.work / f"{stem}.pairs.txt"
         if not pairs.exists():
             script = HERE / "make_coauthor.py"
             subprocess.run([sys.executable, script, self.work / stem, *options], check=True)
         return self.stored(name, edges, pairs)
+
+    def _proteins(self, name: str, stem: str, file: str) -> Workload:
+        """Numbers the nodes for the baseline, and draws 100 pairs two hops apart."""
+        edges, pairs = self.work / f"{stem}.txt", self.work / f"{stem}.pairs.txt"
+        workload = Workload(name, edges, pairs, self.work / f"{stem}.ugdb")
+        if pairs.exists():
+            return workload
+        with workload.connect() as con:
+            con.execute("LOAD ? INTO g UNDIRECTED REPLACE", (self.file(f"files/{file}"),))
+            graph = networkx.convert_node_labels_to_integers(con.to_networkx())
+            rows = list(graph.edges(data="prob"))
+            con.load("g", rows, directed=False, replace=True)
+        edges.write_text("".join(f"{u} {v} {p}\n{v} {u} {p}\n" for u, v, p in rows))
+        rng, lines = random.Random(1), []
+        while len(lines) < 100:
+            source = rng.randrange(len(graph))
+            if far := sorted(networkx.descendants_at_distance(graph, source, 2)):
+                lines.append(f"{source} {rng.choice(far)}\n")
+        pairs.write_text("".join(lines))
+        return workload
+
+    def backbones(self) -> list[dict[str, Any]]:
+        """Grids and network backbones with their exact answers, from beside the data folder."""
+        lines = self.file("../cases/backbones.jsonl").read_text().splitlines()
+        return [json.loads(line) for line in lines]
 
     def workloads(self, *names: str) -> Iterator[Workload]:
         """Those that can be had: the generated graphs need no download."""
@@ -90,6 +127,39 @@ class Bench:
         command += [str(hops)] if hops else []
         output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
         return [float(line.split()[3]) / samples for line in output.splitlines()]
+
+
+def grid(side: int, prob: float) -> list[tuple[str, str, float]]:
+    """The edges of a square grid whose nodes are named row_column."""
+    cells = itertools.product(range(side), repeat=2)
+    steps = [((r, c), to) for r, c in cells for to in ((r + 1, c), (r, c + 1)) if max(to) < side]
+    return [("{}_{}".format(*u), "{}_{}".format(*v), prob) for u, v in steps]
+
+
+def in_child(code: str, *arguments: Any, timeout: float = 600, memory: int | None = None) -> Any:
+    """Runs Python code in a new process. Gives the JSON it prints and its peak bytes, or None."""
+    cap = f"resource.setrlimit(resource.RLIMIT_AS, ({memory}, {memory}))" if memory else ""
+    peak = "print(next(line.split()[1] for line in open('/proc/self/status') if 'VmHWM' in line))"
+    command = [sys.executable, "-c", f"import json, resource, sys, time\n{cap}\n{code}\n{peak}"]
+    try:
+        child = subprocess.run(
+            [*command, *map(str, arguments)],
+            capture_output=True,
+            text=True,
+            timeout=timeout,
+            check=not memory,
+        )
+    except subprocess.TimeoutExpired:
+        return None
+    if child.returncode:
+        return None
+    *_, printed, kilobytes = child.stdout.splitlines()
+    return json.loads(printed), int(kilobytes) * 1024
+
+
+def require(package: str) -> None:
+    if importlib.util.find_spec(package) is None:
+        raise Missing(f"{package} is not installed; `make bench` installs it")
 
 
 def timed(function: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:

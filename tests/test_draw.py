@@ -30,7 +30,7 @@ def test_a_large_graph_is_trimmed_with_a_note(con, tmp_path):
         .load(con)
         .execute("DRAW 0_0 TO 13_13 INTO ? SAMPLES 500", (tmp_path / "g.svg",))
     )
-    assert cursor.fetchone().nodes == 100
+    assert 60 < cursor.fetchone().nodes <= 100
     assert "trimmed" in cursor.notices[0] and any(
         "trimmed" in text for text in texts(tmp_path / "g.svg")
     )

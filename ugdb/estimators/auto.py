@@ -126,8 +126,8 @@ def _reduce_and_solve(
 
 
 def _try_exact(part: Problem, effort: float, control: Control) -> Bounds:
-    from ugdb.estimators.frontier_schedule import schedule
-    from ugdb.estimators.frontier_sweep import sweep
+    from ugdb.estimators.frontier.schedules import schedule
+    from ugdb.estimators.frontier.sweeps import sweep
 
     if part.bounded:
         splits = int(effort / _WORK_PER_SPLIT)

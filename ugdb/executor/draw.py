@@ -1,5 +1,7 @@
 """DRAW: chooses the part of the graph that matters to a query, and has it drawn."""
 
+from collections import Counter
+
 from ugdb.executor.execution import Execution
 from ugdb.executor.parts import important_parts, routes
 from ugdb.executor.result import Result
@@ -9,6 +11,7 @@ from ugdb.graph.values import spell_number
 
 MOST_NODES = 100
 MOST_EDGES = 250
+_EDGES_WHEN_TRIMMED = 160
 _PATHS_FIRST = 10
 
 
@@ -66,17 +69,24 @@ def _ends_of(edges: Edges, chosen: list[int]) -> list[int]:
     return sorted({*edges.tail[chosen].tolist(), *edges.head[chosen].tolist()})
 
 
-def _trimmed(edges: Edges, nodes: set[int], ranked: list[int]) -> list[int]:
+def _trimmed(edges: Edges, terminals: set[int], ranked: list[int]) -> list[int]:
     """The best edges that hang together with the ends and fit the limits."""
     kept: dict[int, None] = {}
+    nodes = set(terminals)
     for _ in range(3):  # an edge passed over may touch the picture later
         for edge in ranked:
             ends = {int(edges.tail[edge]), int(edges.head[edge])}
             if (
                 ends & nodes
                 and len(nodes) + len(ends - nodes) <= MOST_NODES
-                and len(kept) < MOST_EDGES
+                and len(kept) < _EDGES_WHEN_TRIMMED
             ):
                 nodes |= ends
                 kept[edge] = None
-    return list(kept)
+    while True:  # an edge that dangles after the trimming is on no path that is drawn
+        pairs = {frozenset((int(edges.tail[edge]), int(edges.head[edge]))) for edge in kept}
+        neighbours = Counter(node for pair in pairs for node in pair)
+        loose = {node for node, count in neighbours.items() if count == 1} - terminals
+        if not loose or not terminals <= neighbours.keys():
+            return list(kept)
+        kept = {e: None for e in kept if not loose & {edges.tail[e], edges.head[e]}}

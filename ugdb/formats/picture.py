@@ -150,16 +150,16 @@ def _draw_links(
     drawn: Counter[frozenset[int]] = Counter()
     for link in sorted(picture.links, key=lambda link: link.importance):
         pair, start, end = frozenset(link[:2]), points[link.tail], points[link.head]
-        bend = 0.3 * (drawn[pair] - (together[pair] - 1) / 2) * (1 if link.tail < link.head else -1)
+        bend = 0.4 * (drawn[pair] - (together[pair] - 1) / 2) * (1 if link.tail < link.head else -1)
         drawn[pair] += 1
         line = FancyArrowPatch(
             start,
             end,
-            patchA=labels[link.tail].get_bbox_patch(),
-            patchB=labels[link.head].get_bbox_patch(),
+            shrinkA=_clearance(labels[link.tail], end - start),
+            shrinkB=_clearance(labels[link.head], end - start),
             connectionstyle=f"arc3,rad={bend}",
             arrowstyle="-|>" if picture.directed else "-",
-            mutation_scale=11,
+            mutation_scale=13,
             linewidth=0.6 + 2.8 * link.prob,
             color=scale.to_rgba(link.importance),
         )
@@ -170,6 +170,12 @@ def _draw_links(
             axes.text(
                 *middle, _spell(link.prob), ha="center", va="center", size=8, bbox=backing, zorder=2
             )
+
+
+def _clearance(label: Any, direction: np.ndarray) -> float:
+    """Points from a label's centre to its box's edge, so that an arrowhead stays in sight."""
+    size = label.get_bbox_patch().get_window_extent().size * 72 / label.figure.dpi
+    return float((size / 2 / np.maximum(abs(direction) / np.hypot(*direction), 1e-9)).min())
 
 
 def _spell(prob: float) -> str:

@@ -68,8 +68,8 @@ def _exactly(name: str, task: Task, control: Control) -> Answer | None:
 
 
 def _swept(problem: Problem, affordable: float, control: Control) -> Bounds:
-    from ugdb.estimators.frontier_schedule import schedule
-    from ugdb.estimators.frontier_sweep import sweep
+    from ugdb.estimators.frontier.schedules import schedule
+    from ugdb.estimators.frontier.sweeps import sweep
     from ugdb.graph.fold import edges_of, fold
 
     problem = with_single_ends(problem._replace(targets=problem.targets[:1]))._replace(

@@ -78,8 +78,8 @@ def _exactly(name: str, problem: Problem, parts: Longs, control: Control) -> lis
     """None if `auto` had better sample."""
     edges = problem.graph.edge_count
     if name in ("auto", "exact", "frontier") and not problem.bounded and edges > 0:
-        from ugdb.estimators.frontier_schedule import schedule
-        from ugdb.estimators.frontier_sweep import importances as sweep_back
+        from ugdb.estimators.frontier.schedules import schedule
+        from ugdb.estimators.frontier.sweeps import importances as sweep_back
 
         affordable = _AFFORDABLE_STATES if name == "auto" else math.inf
         planned = schedule(problem, control.stop, affordable)

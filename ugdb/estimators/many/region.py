@@ -71,6 +71,6 @@ def exact_for_each(name: str, task: Task, nodes: Ints, control: Control) -> list
 def _is_narrow(problem: Problem, control: Control) -> bool:
     if problem.bounded or len(problem.sources) > 1:
         return False
-    from ugdb.estimators.frontier_schedule import schedule
+    from ugdb.estimators.frontier.schedules import schedule
 
     return schedule(problem, control.stop, _CHEAP_SWEEPS / len(problem.targets)) is not None

@@ -1,8 +1,8 @@
 """The frontier sweep, after the reductions. Its cost grows with a graph's width, not its size."""
 
 from ugdb.estimators.bounds import part_bounds
-from ugdb.estimators.frontier_schedule import schedule
-from ugdb.estimators.frontier_sweep import sweep
+from ugdb.estimators.frontier.schedules import schedule
+from ugdb.estimators.frontier.sweeps import sweep
 from ugdb.estimators.interface import Answer, Control, Task
 from ugdb.estimators.parts import product_of, reduced_in_steps
 from ugdb.graph.arrays import Problem

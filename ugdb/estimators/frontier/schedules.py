@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ugdb.estimators.frontier_states import (
+from ugdb.estimators.frontier.states import (
     DIRECTED_SLOTS,
     FROM_SOURCE,
     STEP,

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ugdb import limits
-from ugdb.estimators.frontier_schedule import Schedule
-from ugdb.estimators.frontier_states import (
+from ugdb.estimators.frontier.schedules import Schedule
+from ugdb.estimators.frontier.states import (
     ALL_APART,
     CONNECTED,
     OPEN,
