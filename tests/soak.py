@@ -11,8 +11,10 @@ import sys
 import tempfile
 import time
 import traceback
-from collections import Counter
+from collections import Counter, defaultdict
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import ugdb
@@ -124,14 +126,17 @@ def rehearse(rng, folder):
     with ugdb.connect(database, threads=1) as con:
         con.load("g", [("s", "t", 0.5)])
         con.executescript("".join(f"CREATE INDEX {kind} ON g;" for kind in INDEXES))
-    for _ in range(2):
+    took = defaultdict(list)
+    for attempt in range(3):
         steps = workload(rng, found_in(database, False), folder)
         clock = [time.perf_counter()]
         write(database, steps, False, lambda clock=clock: clock.append(time.perf_counter()))
-    took = {aim_of(s): b - a for (s, _), a, b in zip(steps, clock, clock[1:], strict=False)}
-    started = time.perf_counter()
-    ugdb.connect(folder / "new.ugdb").close()
-    return took | {"connect": time.perf_counter() - started}
+        for (statement, _), (start, end) in zip(steps[1:], pairwise(clock[1:]), strict=True):
+            took[aim_of(statement)].append(end - start)
+        start = time.perf_counter()
+        ugdb.connect(folder / f"new{attempt}.ugdb").close()
+        took["connect"].append(time.perf_counter() - start)
+    return {aim: median(times) for aim, times in took.items()}
 
 
 def aim_of(statement):

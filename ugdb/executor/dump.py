@@ -6,7 +6,7 @@ from itertools import islice
 from ugdb.executor.session import Session
 from ugdb.graph.values import spell_number
 from ugdb.language.script import quote, split
-from ugdb.store import catalog, scan
+from ugdb.store import catalog, scans
 from ugdb.store.catalog import StoredGraph
 
 _ROWS_PER_STATEMENT = 500
@@ -20,7 +20,7 @@ def statements(session: Session, name: str | None, with_rows: bool) -> Iterator[
         way = "DIRECTED" if graph.directed else "UNDIRECTED"
         yield f"CREATE {way} GRAPH {quote(graph.name)};"
         if with_rows:
-            yield from _inserts("NODE", map(_node, scan.nodes(graph)))
+            yield from _inserts("NODE", map(_node, scans.stream_nodes(graph)))
             yield from _edges(graph)
         (listing,) = split("SHOW INDEXES IN ?")
         for _, kind, options, *_ in session.run(listing, (graph.name,)).rows:
@@ -34,12 +34,12 @@ def _node(row: tuple[str, float]) -> str:
 
 def _edges(graph: StoredGraph) -> Iterator[str]:
     """INSERT numbers edges in order, so fillers hold the ids of deleted edges until the end."""
-    keep_ids = scan.unused_edge_ids(graph) <= _MOST_FILLERS
+    keep_ids = scans.unused_edge_ids(graph) <= _MOST_FILLERS
     fillers: list[int] = []
 
     def written() -> Iterator[str]:
         expected = 1
-        for edge, source, target, prob, length in scan.edges(graph):
+        for edge, source, target, prob, length in scans.stream_edges(graph):
             for filler in range(expected, edge) if keep_ids else ():
                 fillers.append(filler)
                 yield f"{quote(source)} TO {quote(source)} PROB 0"

@@ -8,7 +8,12 @@ import numbers
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from ugdb.errors import DataError, printable
+
+_NOT_NUMBERS = (bool, np.timedelta64)
+"""Python and NumPy count these among the integers."""
 
 
 def _shown(value: Any) -> str:
@@ -17,7 +22,7 @@ def _shown(value: Any) -> str:
 
 def as_name(value: Any) -> str:
     """Text, or a whole number standing for its digits."""
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+    if isinstance(value, numbers.Integral) and not isinstance(value, _NOT_NUMBERS):
         if abs(int(value)) >= 10**1000:
             raise DataError("a number used as a name may have 1,000 digits at most")
         return str(int(value))
@@ -31,7 +36,7 @@ def as_name(value: Any) -> str:
 
 
 def as_number(value: Any, role: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+    if isinstance(value, _NOT_NUMBERS) or not isinstance(value, numbers.Real | Decimal):
         raise DataError(f"{role} must be a number, not {_shown(value)}")
     try:
         return float(value) + 0.0  # the addition turns -0.0 into 0.0

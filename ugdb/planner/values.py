@@ -4,6 +4,7 @@ import math
 import os
 from collections.abc import Callable, Collection, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
+from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -29,11 +30,12 @@ class Values:
         """The distinct names of one node or a set, each with the place where it was written."""
         found: dict[str, Value] = {}
         for value in nodes.nodes if isinstance(nodes, NodeSet) else (nodes,):
-            members = self._raw(value) if self.is_set(value) else (self._raw(value),)
+            given = self._raw(value) if self.is_set(value) else (self._raw(value),)
+            members = list(islice(given, limits.SET_SIZE + 1))
             if not 1 <= len(members) <= limits.SET_SIZE - len(found):
                 raise DataError(f"a set holds from 1 to {limits.SET_SIZE:,} nodes", value.span)
             names = [_at(value, values.as_name, member) for member in members]
-            for name in sorted(names) if isinstance(members, set | frozenset) else names:
+            for name in sorted(names) if isinstance(given, set | frozenset) else names:
                 found.setdefault(name, value)
         return list(found.items())
 

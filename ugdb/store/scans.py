@@ -72,6 +72,20 @@ def graph_rows(graph: StoredGraph, progress: Progress) -> GraphRows:
     return GraphRows(graph.name, graph.directed, node_rows(), edge_rows())
 
 
+def stream_nodes(graph: StoredGraph) -> Iterator[tuple[str, float]]:
+    return graph.db.execute("SELECT name, prob FROM nodes WHERE graph = ? ORDER BY id", (graph.id,))
+
+
+def stream_edges(graph: StoredGraph) -> Iterator[tuple[int, str, str, float, float]]:
+    sql = "SELECT id, source, target, prob, length FROM named_edges WHERE graph = ? ORDER BY id"
+    return graph.db.execute(sql, (graph.name,))
+
+
+def unused_edge_ids(graph: StoredGraph) -> int:
+    """How many ids below the highest belong to no edge."""
+    return graph.db.value("SELECT max(id) - count(*) FROM edges WHERE graph = ?", (graph.id,)) or 0
+
+
 def failing_nodes(graph: StoredGraph) -> int:
     return graph.db.value("SELECT count(*) FROM nodes WHERE graph = ? AND prob < 1", (graph.id,))
 

@@ -1,0 +1,126 @@
+"""What every later release must keep: old files open, and the public surface only grows.
+
+fixtures/api.txt pins the surface. UPDATE_GOLDEN=1 adds lines to it, and never removes one.
+"""
+
+import inspect
+import os
+import shutil
+from contextlib import chdir, suppress
+from pathlib import Path
+
+import pytest
+
+import ugdb
+from tests.fixtures import make_format_1
+from ugdb.estimators.registry import METHODS
+from ugdb.indexes.registry import INDEXES
+from ugdb.language.parser import parser, spelling
+from ugdb.shell import cli
+from ugdb.shell.commands import COMMANDS
+
+PINNED = Path(__file__).parent / "fixtures" / "api.txt"
+STATEMENTS = [
+    *(f"SHOW {what}" for what in ("GRAPHS", "NODES", "EDGES", "INDEXES", "METHODS")),
+    "CHECK",
+    "RELIABILITY s TO t",
+    "REACH s TO t WITH PROB >= 0.5",
+    "COMPARE s TO t USING mc SAMPLES 10 REPEATS 2",
+    "SPREAD s",
+    "IMPORTANCE s TO t",
+    "PATHS s TO t",
+    "DRAW s TO t INTO 'picture.svg'",
+    "EXPLAIN RELIABILITY s TO t",
+    "EXPORT g TO 'edges.csv'",
+    "LOAD 'edges.csv' INTO h",
+]
+
+
+@pytest.fixture
+def old(tmp_path):
+    with ugdb.connect(shutil.copy(make_format_1.FILE, tmp_path)) as con:
+        yield con
+
+
+@pytest.mark.parametrize("name", make_format_1.GRAPHS)
+def test_a_format_1_file_keeps_its_rows_and_answers(old, name):
+    case = make_format_1.GRAPHS[name]
+    old.execute("USE ?", (name,))
+    assert [edge[1:] for edge in old.execute("SHOW EDGES")] == case.edges
+    assert dict(old.execute("SHOW NODES").fetchall()) == dict.fromkeys(case.names, 1) | case.nodes
+    for method in ("auto", "probtree(inner = factoring)"):
+        row = old.execute(f"RELIABILITY s TO t USING {method}").fetchone()
+        assert row.lower - 1e-12 <= case.reliability() <= row.upper + 1e-12
+    old.execute("INSERT EDGE s TO t PROB 1")
+    assert old.execute("RELIABILITY s TO t").fetchone().reliability == 1
+
+
+def test_a_format_1_file_keeps_its_indexes(old):
+    """If this fails because an index's arrays have changed, raise that index's format number."""
+    report = old.execute("CHECK").fetchall()
+    assert len(report) == 11 and all(row.status in ("ok", "stale") for row in report)
+    assert all(row.detail.endswith("bytes") for row in report[2:6] if row.status == "ok")
+    for row in old.execute("SHOW INDEXES"):
+        assert row.fresh == (INDEXES[row.kind].format == 1)
+    queries = [
+        f"REACH s TO t WITH PROB >= {threshold} IN {graph} USING {method} SAMPLES 256"
+        for method in ("probtree", "bfs_sharing", "bmc")
+        for graph in make_format_1.GRAPHS
+        for threshold in (0.5, 0.99)
+    ]
+    stored = [old.execute(query).fetchall() for query in queries]
+    old.execute("REINDEX")
+    assert [old.execute(query).fetchall() for query in queries] == stored
+
+
+def signature(function):
+    found = inspect.signature(function)
+    bare = [p.replace(annotation=p.empty) for p in found.parameters.values()]
+    return str(found.replace(parameters=bare, return_annotation=found.empty))
+
+
+def python_surface(con):
+    for name in ugdb.__all__:
+        value = getattr(ugdb, name)
+        if inspect.isclass(value):
+            yield f"class {name}({', '.join(base.__name__ for base in value.__bases__)})"
+        else:
+            yield f"def {name}{signature(value)}" if callable(value) else f"{name} = {value!r}"
+    for kind, instance in ((ugdb.Connection, con), (ugdb.Cursor, con.cursor()), (ugdb.Row, None)):
+        for name, member in {**getattr(instance, "__dict__", {}), **vars(kind)}.items():
+            if not name.startswith("_") or name in ("__enter__", "__iter__"):
+                arguments = signature(member) if inspect.isfunction(member) else ""
+                yield f"member {kind.__name__}.{name}{arguments}"
+
+
+def language_surface(con):
+    for terminal in parser().terminals:
+        if terminal.pattern.flags and (word := spelling(terminal.name)) and word.isalpha():
+            yield f"keyword {word}"
+    for what, registry in (("method", METHODS), ("index", INDEXES)):
+        for name, entry in registry.items():
+            yield f"{what} {name}"
+            yield from (f"{what} {name} option {option}" for option in entry.options)
+    for statement in STATEMENTS:
+        with suppress(ugdb.NotSupportedError):  # its pinned line, if any, then goes missing
+            columns = [column[0] for column in con.execute(statement).description or ()]
+            yield f"columns {statement}: {', '.join(columns) or 'none'}"
+
+
+def command_line_surface():
+    for action in cli._parser()._actions:
+        for flag in action.option_strings:
+            yield f"flag {flag}" + " VALUE" * (action.nargs != 0)
+            yield from (f"flag {flag} {choice}" for choice in action.choices or ())
+    yield from (f"command {name}" for name in COMMANDS)
+
+
+def test_the_public_surface_is_pinned(yuan, tmp_path):
+    with chdir(tmp_path):
+        surface = {*python_surface(yuan), *language_surface(yuan), *command_line_surface()}
+    pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
+    if os.environ.get("UPDATE_GOLDEN"):
+        pinned |= surface
+        PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned)), encoding="utf-8")
+    assert sorted(pinned - surface) == [], "users rely on these"
+    assert sorted(surface - pinned) == [], "pin these with UPDATE_GOLDEN=1, or make them private"
