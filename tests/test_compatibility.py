@@ -6,7 +6,7 @@ fixtures/api.txt pins the surface. UPDATE_GOLDEN=1 adds lines to it, and never r
 import inspect
 import os
 import shutil
-from contextlib import chdir, suppress
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
@@ -102,9 +102,8 @@ def language_surface(con):
             yield f"{what} {name}"
             yield from (f"{what} {name} option {option}" for option in entry.options)
     for statement in STATEMENTS:
-        with suppress(ugdb.NotSupportedError):  # its pinned line, if any, then goes missing
-            columns = [column[0] for column in con.execute(statement).description or ()]
-            yield f"columns {statement}: {', '.join(columns) or 'none'}"
+        columns = [column[0] for column in con.execute(statement).description or ()]
+        yield f"columns {statement}: {', '.join(columns) or 'none'}"
 
 
 def command_line_surface():
