@@ -24,8 +24,9 @@ _QUICK_SPLITS = 3000
 # Costs in the samplers' unit of work, which is about one arc looked at.
 _WORK_PER_STATE = 12
 _WORK_PER_SPLIT = 30
-_WORK_PER_REDUCED_ARC = 500
-_ALWAYS_WORTH_A_PROOF = 600_000
+_WORK_PER_REDUCED_ARC = 1500
+_ALWAYS_WORTH_A_PROOF = 400_000
+_TREE_BEFORE_CHOOSING = 600_000
 _PATIENCE_FOR_A_PROOF = 150_000_000
 _WORTH_TRYING_RARE = 20_000_000
 _PROOF_TREES = (150_000, 2_000_000)
@@ -50,14 +51,17 @@ def answer(task: Task, control: Control) -> Answer:
     sampler = pincer.first_look(problem, goal, control)
     if edges is None and goal.threshold is not None:
         sampler = _pressed_for_a_proof(sampler, goal, control)
+    elif edges is None or not goal.is_default:
+        sampler = pincer.sharpened(sampler, goal, control, _TREE_BEFORE_CHOOSING)
     if sampler.proved.width == 0 or (edges is None and goal.decided_by(sampler.proved)):
         control.step("choose", "pincer, whose tree at the two ends proves the answer")
         return Answer.proved(sampler.proved, goal, "pincer")
 
     effort = _effort_for_a_proof(sampler, goal, small=edges is not None)
-    if edges is None and effort > _NEARBY_ARCS * _WORK_PER_REDUCED_ARC:
-        edges = relevant_edges_nearby(problem, int(effort / _WORK_PER_REDUCED_ARC))
-    if edges is None:
+    reducible = int(effort / _WORK_PER_REDUCED_ARC)
+    if edges is None and reducible > _NEARBY_ARCS:
+        edges = relevant_edges_nearby(problem, reducible)
+    if edges is None or len(edges) > reducible:
         control.step("choose", "sampling, predicted to cost less than reducing so large a region")
         return _sample(sampler, goal, control)
     return _reduce_and_solve(problem, edges, sampler, effort, goal, control)
@@ -150,7 +154,8 @@ def _sample(first: pincer.Pincer, goal: Goal, control: Control) -> Answer:
         rare = _rare_sampler(first, goal, control)
         if rare is not None:
             return run_sampler(rare, goal, control, "rare")
-    return run_sampler(pincer.sharpened(first, goal, control), goal, control, "pincer")
+    sampler = pincer.reported(pincer.sharpened(first, goal, control), control)
+    return run_sampler(sampler, goal, control, "pincer")
 
 
 def _rare_sampler(first: pincer.Pincer, goal: Goal, control: Control) -> Sampler | None:

@@ -121,7 +121,7 @@ class Answer:
 
 
 class Tally(NamedTuple):
-    """Sums over samples, each of which scores between 0 and 1.
+    """Sums over the scores of samples.
 
     `estimate` is `samples` times the method's own estimate of the mean score, which for most
     methods is `total`. `scatter` sums the squared misses of forecasts made before each sample;
@@ -159,6 +159,8 @@ class Sampler:
     hit_or_miss = True
     dip = 1.0
     """The most by which a score can fall below its forecast. Above 1, scores can be negative."""
+    peak = 1.0
+    """The highest score. Whatever the scores' range, their mean lies between 0 and 1."""
     smallest_block = 256
     block_work = 400_000
     """The least work that is worth a call of its own."""

@@ -44,7 +44,7 @@ def single_look(sampler: Sampler, tally: Tally, risk: float) -> tuple[float, flo
     # With no pilot to suggest a bet, try several and share the risk among them.
     count = 1 + int(math.log(tally.samples, 9))
     bets = [(_BOLDEST_BET / 3**k, risk / count) for k in range(count)]
-    return _around(tally, _reach(tally, sampler.dip, bets), _reach(tally, 1, bets))
+    return _around(tally, _reach(tally, sampler.dip, bets), _reach(tally, sampler.peak, bets))
 
 
 def _binomial(tally: Tally, risk: float) -> tuple[float, float]:
@@ -54,7 +54,7 @@ def _binomial(tally: Tally, risk: float) -> tuple[float, float]:
 
 def plausible_means(pilot: Tally, hit_or_miss: bool) -> tuple[float, float]:
     """A loose range for the mean, used to size a run and never reported."""
-    mean, slack = max(0.0, pilot.total / pilot.samples), _PILOT_DEVIATIONS**2 / pilot.samples
+    mean, slack = _clamped(pilot.total / pilot.samples), _PILOT_DEVIATIONS**2 / pilot.samples
     variance = mean * (1 - mean) if hit_or_miss else pilot.scatter / pilot.samples
     centre = (mean + slack / 2) / (1 + slack)
     reach = math.sqrt(slack * variance + slack**2 / 4) / (1 + slack)
@@ -95,9 +95,8 @@ class BernsteinRule:
 
     _SHARES = (0.88, 0.06, 0.02, 0.02, 0.01, 0.01)
 
-    def __init__(self, risk: float, pilot: Tally, half_width: float, dip: float) -> None:
+    def __init__(self, risk: float, pilot: Tally, half_width: float, sampler: Sampler) -> None:
         self._risk, self._variance = risk, pilot.scatter / pilot.samples
-        # Only the lower bound has to allow for scores that dip.
         self._sides = [
             (
                 scale,
@@ -106,7 +105,7 @@ class BernsteinRule:
                     max(1e-15, half_width / (half_width + self._variance / scale + 1e-300)),
                 ),
             )
-            for scale in (dip, 1)
+            for scale in (sampler.dip, sampler.peak)
         ]
 
     def samples_for(self, half_width: float, mean: float) -> float:
@@ -136,4 +135,8 @@ def _reach(tally: Tally, scale: float, bets: list[tuple[float, float]]) -> float
 
 def _around(tally: Tally, below: float, above: float) -> tuple[float, float]:
     mean = tally.total / tally.samples
-    return max(0.0, mean - below), min(1.0, max(0.0, mean + above))
+    return _clamped(mean - below), _clamped(mean + above)
+
+
+def _clamped(mean: float) -> float:
+    return min(1.0, max(0.0, mean))

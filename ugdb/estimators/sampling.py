@@ -65,7 +65,7 @@ def _sized(
     risk = (1 - goal.confidence) * (1 - _RISK_KEPT_FOR_LIMITS)
     rule: intervals.Rule = intervals.BinomialRule(risk)
     if not sampler.hit_or_miss:
-        rule = intervals.BernsteinRule(risk, pilot, min(aims.values()), sampler.dip)
+        rule = intervals.BernsteinRule(risk, pilot, min(aims.values()), sampler)
     if min(aims.values()) < 1 / limits.SAMPLES:
         return rule, math.inf
     return rule, max(rule.samples_for(aim, mean) for mean, aim in aims.items())

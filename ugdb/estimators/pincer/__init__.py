@@ -6,14 +6,14 @@ which proves bounds. Only the weight between them is sampled, stratified over th
 """
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ugdb.estimators.interface import Block, Control, Goal, Sampler, Tally, Task
 from ugdb.estimators.pincer.survey import SEARCH_ARCS, Terrain, field_for, room_for
 from ugdb.estimators.pincer.tree import grow
-from ugdb.estimators.pincer.worlds import Sums, Tactics, sample_block
+from ugdb.estimators.pincer.worlds import PEAK, Sums, Tactics, sample_block
 from ugdb.estimators.sampling import samples_expected
 from ugdb.estimators.strata import Strata
 from ugdb.graph.arrays import Bytes, Problem
@@ -41,16 +41,17 @@ class Pincer(Sampler):
     strata: Strata
     proved: Bounds
     tree_work: int
-    tactics: Tactics = field(default=Tactics(_PATIENT, 1))
+    tactics: Tactics
     expected_work: float = math.inf
     """What meeting the goal is predicted to cost."""
     guess: Chance = NEVER
     """The probe's estimate."""
 
     hit_or_miss = False
+    peak = PEAK
 
     def __post_init__(self) -> None:
-        self.dip = self.tactics.thinning
+        self.dip = self.tactics.thinning - 1 + self.tactics.highest_forecast
         self.smallest_block = max(256, len(self.strata.leaves))
         # Every block surveys the leaves again, which must stay a small part of its cost.
         self.block_work = max(Sampler.block_work, 16 * self.tree_work)
@@ -70,7 +71,8 @@ class Pincer(Sampler):
 
 
 def sampler(task: Task, control: Control) -> Pincer:
-    return sharpened(first_look(task.problem, task.goal, control), task.goal, control)
+    first = first_look(task.problem, task.goal, control)
+    return reported(sharpened(first, task.goal, control), control)
 
 
 def first_look(problem: Problem, goal: Goal, control: Control, factor: Chance = ALWAYS) -> Pincer:
@@ -85,19 +87,24 @@ def first_look(problem: Problem, goal: Goal, control: Control, factor: Chance = 
         problem = plain(problem)
     if problem.bounded:
         shortest = distances_to_targets(reverse(problem)), distances_to_targets(problem)
-    return _grown(Terrain(problem, shortest), factor, FIRST_TREE_WORK, goal, control)
+    return _grown(Terrain(problem, shortest), factor, FIRST_TREE_WORK, goal, control, _PATIENT)
 
 
-def sharpened(pincer: Pincer, goal: Goal, control: Control) -> Pincer:
+def sharpened(pincer: Pincer, goal: Goal, control: Control, most_work: float = math.inf) -> Pincer:
     """Grows larger trees while they are a small share of the sampling that they would save."""
     while pincer.proved.width > 0 and not control.stopped and not goal.decided_by(pincer.proved):
-        wanted = min(_TREE_SHARE * min(pincer.expected_work, goal.work_budget), _MOST_TREE_WORK)
-        if wanted < 2 * pincer.tree_work:
+        share = _TREE_SHARE * min(pincer.expected_work, goal.work_budget)
+        wanted = min(share, most_work, _MOST_TREE_WORK)
+        if wanted < 3 * pincer.tree_work:
             break
         # A larger tree lowers the prediction, so go only part of the way at a time.
         work = int(min(wanted, math.sqrt(wanted * pincer.tree_work) * 2))
         pincer = regrown(pincer, work, goal, control)
-    leaves, (thinning, proved) = len(pincer.strata.leaves), (pincer.tactics.thinning, pincer.proved)
+    return pincer
+
+
+def reported(pincer: Pincer, control: Control) -> Pincer:
+    leaves, thinning, proved = len(pincer.strata.leaves), pincer.tactics.thinning, pincer.proved
     control.step(
         "pincer",
         f"{leaves:,} open leaves prove {proved.lower.up:.6g} to {proved.upper.up:.6g}"
@@ -116,7 +123,7 @@ def _grown(
     work: int,
     goal: Goal,
     control: Control,
-    patience: int = _PATIENT,
+    patience: int,
 ) -> Pincer:
     problem, scale = terrain.problem, factor
     if problem.graph.failing_nodes:  # the tree takes the two ends to be up
@@ -125,7 +132,7 @@ def _grown(
     room, cutoff = room_for(problem), goal.cutoff / scale.up if scale.up else math.nan
     strata, proved = grow(terrain, room, work, cutoff, control.stop)
     proved = proved.both(Bounds(scale, scale))
-    pincer = Pincer(terrain, factor, room, goal.seed, strata, proved, work, Tactics(patience, 1))
+    pincer = Pincer(terrain, factor, room, goal.seed, strata, proved, work, Tactics(patience))
     if proved.width == 0 or goal.decided_by(proved):
         return replace(pincer, expected_work=0)
     return _tuned(pincer, goal, control)
@@ -138,15 +145,16 @@ def _tuned(pincer: Pincer, goal: Goal, control: Control) -> Pincer:
     sums = probe.sums(block, control.stop)
     if sums.work > size * _PATIENT / 3 and pincer.tactics.patience == _PATIENT:
         # Searches mostly run out of patience, so the graph is past its percolation threshold.
-        return _tuned(replace(pincer, tactics=Tactics(_HASTY, 1)), goal, control)
+        return _tuned(replace(pincer, tactics=Tactics(_HASTY)), goal, control)
     if sums.work < 0:
         return pincer
-    pincer.guess, candidates = pincer.proved.at(sums.total / size), []
+    pincer.guess, candidates = pincer.proved.at(min(1.0, sums.total / size)), []
+    highest = min(1.0, 0.05 + 8 * sums.total / size)
     may_thin = sums.deep_work > sums.work / 2 and goal.samples is None and goal.threshold is None
     for thinning in _THINNINGS if may_thin else (1,):
         scatter = sums.scatter + (thinning - 1) * (sums.surprise + 0.1)
         tally = Tally(size, sums.total, sums.total, sums.work, scatter)
-        candidate = replace(pincer, tactics=pincer.tactics._replace(thinning=thinning))
+        candidate = replace(pincer, tactics=Tactics(pincer.tactics.patience, thinning, highest))
         per_sample = (sums.work - sums.deep_work * (1 - 1 / thinning)) / size
         candidate.expected_work = samples_expected(candidate, goal, tally) * per_sample
         candidates.append(candidate)

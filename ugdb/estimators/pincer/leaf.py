@@ -6,6 +6,8 @@ meets a far one makes a path of two edges, whose chance is taken out exactly.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ugdb.estimators.pincer.survey import BESIDE, SOURCE, TARGET, Field, Survey, Terrain, any_up
 from ugdb.graph.jit import inline
 
@@ -16,7 +18,7 @@ class Leaf(NamedTuple):
     """`up`, `open` and `down` add up to 1. In the open worlds, each region has an exit up.
 
     The near exits' `share` runs up to 1: the chance that this or an earlier one is the first up.
-    `far_up` is the chance that some far exit is up, and so the most that a search can score.
+    `far_up` is the chance that some far exit is up, which bounds what a search scores on average.
     """
 
     near: int
@@ -51,8 +53,13 @@ def prepare(terrain: Terrain, field: Field, found: Survey) -> Leaf:
     for place in range(len(far)):
         way = far[place]
         node = nodes[way.node]
-        way.next = node.first if node.mark == found.stamp + BESIDE else END
-        node.mark, node.first, way.paired = found.stamp + BESIDE, place, False
+        if node.mark != found.stamp + BESIDE:
+            node.mark, node.first, node.onward, node.blocked = found.stamp + BESIDE, END, 0.0, 1.0
+        way.next, node.first, way.paired = node.first, place, False
+        # The chances that some or none of the node's far exits is up, where arriving is enough.
+        if limit == np.inf and not (graph.failing_nodes and graph.node_prob[way.node] < 1):
+            node.onward += node.blocked * way.prob
+            node.blocked *= way.fail
     far_up, far_down = any_up(far)
 
     up, apart = found.bridged, found.apart

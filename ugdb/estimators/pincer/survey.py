@@ -21,7 +21,12 @@ SOURCE, TARGET, BESIDE = 0, 1, 2
 REGION_ARCS = 4096
 SEARCH_ARCS = 2048
 
-_NODE = np.dtype([("mark", "i8"), ("seen", "i8"), ("distance", "f8"), ("first", "i8")])
+_NODE = np.dtype(
+    [
+        *((name, "i8") for name in ("mark", "seen", "first")),
+        *((name, "f8") for name in ("distance", "onward", "blocked")),
+    ]
+)
 _EXIT = np.dtype(
     [
         *((name, "f8") for name in ("prob", "fail", "distance", "share")),
@@ -44,6 +49,7 @@ class Field(NamedTuple):
 
     `exits` lists, for each region, the open arcs that leave it. `bridges` lists those that join
     the two. An exit's `distance` is that of its outer node from the region's own end.
+    `vetoed` lists edges that a sample has down although their coins say up; its count is last.
     """
 
     clock: Longs
@@ -52,6 +58,7 @@ class Field(NamedTuple):
     exits: tuple[np.ndarray, np.ndarray]
     bridges: Ints
     queue: Ints
+    vetoed: Ints
 
 
 class Survey(NamedTuple):
@@ -97,6 +104,7 @@ def field_for(problem: Problem, room: int) -> Field:
             (np.zeros(2 * room, _EXIT), np.zeros(2 * room, _EXIT)),
             np.empty(2 * room, np.int32),
             np.empty(2 * room + SEARCH_ARCS, np.int32),
+            np.zeros(SEARCH_ARCS + 1, np.int32),
         )
     return held
 

@@ -29,16 +29,23 @@ from ugdb.graph.jit import inline, kernel, outlined, stopped
 from ugdb.graph.scratch import Scratch
 from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, connects, degree, node_is_up
 
+PEAK = 1.3
+"""The highest score: scoring two edges at once can count a far exit twice, up to this much."""
+
 _SHALLOW_ARCS = 300
 _FORECAST_RATE = 1 / 16
 _POINT, _FAR_EXIT, _THINNING = -2, -3, -4  # coins that belong to no edge
 
 
 class Tactics(NamedTuple):
-    """`patience` is the number of arcs that the one-ended search may look at."""
+    """`patience` is the number of arcs that the one-ended search may look at.
+
+    Capping the forecast caps how far a score can fall below it, which sharpens the lower bound.
+    """
 
     patience: int
-    thinning: int
+    thinning: int = 1
+    highest_forecast: float = 1.0
 
 
 class Sums(NamedTuple):
@@ -93,12 +100,15 @@ def sample_block(
                     problem, field, scratch, found, leaf, key, turn, tactics.thinning
                 )
                 stake, finding, shallow, finishing = outcome
+                for edge in field.vetoed[: field.vetoed[-1]]:
+                    field.state[edge] = UNDECIDED
                 score, searched_both, arcs = score + left * stake * finding, True, arcs + shallow
                 deep, deep_work = deep + (finishing > 0), deep_work + finishing
                 surprise += (left * stake / leaf.far_up) ** 2 if finishing and finding < 1 else 0.0
-            score = min(1.0, score / leaf.far_up)
+            score = score / leaf.far_up
             total, scatter, work = total + score, scatter + (score - forecast) ** 2, work + arcs
             forecast += (max(0.0, score) - forecast) * _FORECAST_RATE
+            forecast = min(forecast, tactics.highest_forecast)
             index += 1
             key = world_key(seed, block.start + index)
             point = (index + uniform(key, _POINT)) / block.size
@@ -150,6 +160,8 @@ def _search_near(
                 node.seen, node.distance, queue[size], size = turn, way.distance, way.node, size + 1
 
     score, left, done, scanned = 0.0, 1.0, 0, 0
+    vetoed, spare = field.vetoed, (PEAK - 1) * leaf.far_up
+    vetoed[-1] = 0
     work = 16 + found.exits[leaf.near] - first
     while done < size:
         number, done = queue[np.uint64(done)], done + 1
@@ -163,10 +175,19 @@ def _search_near(
         if scanned > patience or left == 0:
             return score, left, work + min(scanned, patience)
         for arc in arcs_at(arcs, number):
-            if uniform(key, arcs.edge[arc]) >= arcs.prob[arc]:
-                continue
+            draw, prob = uniform(key, arcs.edge[arc]), arcs.prob[arc]
             head = nodes[np.uint64(arcs.head[arc])]
-            if found.stamp <= head.mark < beside:
+            if head.mark == beside and 0 < prob * head.onward <= spare and head.seen != turn:
+                # One step short of a far exit: score the two edges, then toss given they failed.
+                missed, spare = 1 - prob + prob * head.blocked, spare - prob * head.onward
+                score, left = score + left * prob * head.onward, left * missed
+                if draw * missed < prob * head.blocked:
+                    _use_far_exits(problem, far, head.first, 0.0, turn)
+                elif draw < prob:
+                    vetoed[vetoed[-1]] = arcs.edge[arc]
+                    vetoed[-1] += 1
+                    continue
+            if draw >= prob or found.stamp <= head.mark < beside:
                 continue
             if bounded:
                 further = node.distance + arc_length(problem, arcs, arc)
@@ -230,6 +251,8 @@ def _search_both(
     for way in field.exits[leaf.near][: found.exits[leaf.near]]:
         state[way.edge] = UP if way.turn == turn else DOWN
     for edge in field.bridges[: found.bridges]:
+        state[edge] = DOWN
+    for edge in field.vetoed[: field.vetoed[-1]]:
         state[edge] = DOWN
 
     shallow = _SHALLOW_ARCS + found.work // 3
