@@ -21,7 +21,6 @@ from ugdb.executor.result import Result
 from ugdb.executor.session import Session
 from ugdb.formats.digits import cell, cells
 from ugdb.language.parser import parser, spelling
-from ugdb.language.script import split
 from ugdb.shell import table, topics, warm_up
 from ugdb.shell.commands import COMMANDS
 from ugdb.shell.completion import GrammarCompleter
@@ -137,11 +136,14 @@ def test_every_statement_method_and_command_has_help(run):
 
 
 @pytest.mark.parametrize("topic", topics.all_topics(), ids=lambda topic: topic.names[0])
-def test_the_examples_in_help_parse(topic):
-    statements = list(split(topic.text.partition("Example\n")[2]))
-    assert statements or topic.names == ["keys"]
-    for statement in statements:
-        parser().parse(statement.text)
+def test_the_examples_in_help_run(con, tmp_path, monkeypatch, topic):
+    example = topic.text.partition("Example\n")[2]
+    assert example or topic.names == ["keys"]
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "edges.csv").write_text("source,target,prob\na,b,0.5\n")
+    if "CREATE UNDIRECTED GRAPH" not in example:
+        YUAN.load(con, "net")
+    con.executescript(example)
 
 
 def test_the_warm_up_queries_run_silently(capfd):

@@ -13,6 +13,8 @@ from pathlib import Path
 import pytest
 
 from tests.test_golden import OUTPUT, with_outputs
+from ugdb.estimators.registry import METHODS
+from ugdb.indexes.registry import INDEXES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -42,3 +44,31 @@ def test_examples(con, tmp_path, page):
     if os.environ.get("UPDATE_GOLDEN"):
         page.write_text(actual, encoding="utf-8")
     assert actual == page.read_text(encoding="utf-8")
+
+
+def in_code(*pages):
+    """The words that these pages set as code."""
+    text = "".join((ROOT / "docs" / page).read_text(encoding="utf-8") for page in pages)
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`+([^`]+)`+", text))))
+
+
+def test_every_keyword_is_documented():
+    grammar = (ROOT / "grammar" / "ugql.lark").read_text(encoding="utf-8")
+    keywords = set(re.findall(r'"([A-Z]+)"', grammar))
+    assert len(keywords) > 70 and keywords - in_code("language.md", "loading.md") == set()
+
+
+def test_every_method_index_and_option_is_documented():
+    rows = re.findall(
+        r"^\| (`.*)$", (ROOT / "docs" / "methods.md").read_text(encoding="utf-8"), re.M
+    )
+    for entry in (*METHODS.values(), *INDEXES.values()):
+        own = " ".join(row for row in rows if f"`{entry.name}`" in row.split("|")[0])
+        assert own or entry.name == "auto", entry.name
+        assert all(f"`{option}" in own for option in entry.options), entry.name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda path: path.stem)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\(([^):#]+)[)#]", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
