@@ -6,6 +6,7 @@ import numpy as np
 
 from ugdb.graph.arrays import Arcs, Bytes, Graph, Ints, build_graph, edge_list, ints
 from ugdb.graph.coins import random_word, uniform
+from ugdb.graph.distinct import distinct
 from ugdb.graph.jit import allocating_kernel, inline, stopped
 from ugdb.graph.search import arcs_at, degree
 
@@ -32,7 +33,7 @@ def order_edges(
     """
     tail, head = graph.edges.tail, graph.edges.head
     nodes = graph.node_count
-    pairs = np.unique(np.minimum(tail, head).astype(np.int64) * nodes + np.maximum(tail, head))
+    pairs = distinct(np.minimum(tail, head).astype(np.int64) * nodes + np.maximum(tail, head))
     if len(pairs) > widest * nodes:
         return None
     ones = np.ones(len(pairs))

@@ -4,6 +4,7 @@ import numpy as np
 
 from ugdb.graph.arrays import Arcs, Floats, Ints, Problem, build_graph, ints
 from ugdb.graph.coins import BEST_WORLD
+from ugdb.graph.distinct import distinct
 from ugdb.graph.heap import pop, push
 from ugdb.graph.jit import allocating_kernel, inline, kernel
 from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
@@ -26,7 +27,7 @@ def relevant_edges_nearby(problem: Problem, budget: int) -> Ints | None:
     for oriented in (problem, reverse(problem)):
         complete, edges = _edges_on_paths(oriented, scratch, budget)
         if complete:
-            return np.unique(edges)
+            return distinct(edges)
     return None
 
 
@@ -39,7 +40,7 @@ def reverse(problem: Problem) -> Problem:
 def nodes_of(problem: Problem, edges: Ints) -> Ints:
     """The nodes that `restrict` keeps, in their new order."""
     tail, head = problem.graph.edges.tail[edges], problem.graph.edges.head[edges]
-    return np.unique(np.concatenate((tail, head, problem.sources, problem.targets)))
+    return distinct(np.concatenate((tail, head, problem.sources, problem.targets)))
 
 
 def restrict(problem: Problem, edges: Ints) -> Problem:

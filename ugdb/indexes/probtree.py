@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ugdb.graph.arrays import Arrays, Bytes, Graph, Problem, build_graph, ints
+from ugdb.graph.distinct import distinct
 from ugdb.graph.fold import NONE, Links, edges_of, fold
 from ugdb.graph.validate import checked
 
@@ -22,7 +23,7 @@ def build(graph: Graph, options: Mapping[str, int], stop: Bytes) -> Arrays | Non
     if folding is None:
         return None
     links = folding.links
-    bypassed = np.unique(folding.into[folding.into != NONE])
+    bypassed = distinct(folding.into[folding.into != NONE])
     bypassed = bypassed[bypassed < len(folding.direct)]
     return {
         "low": links.low,
