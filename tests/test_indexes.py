@@ -77,3 +77,19 @@ def test_an_index_too_large_for_memory_is_refused_with_its_size(con):
     with pytest.raises(ugdb.OperationalError, match=r"125\.0 GB"):
         con.execute("CREATE INDEX worlds (samples = 1e9) ON g")
     assert con.execute("SHOW INDEXES").fetchall() == []
+
+
+def test_auto_takes_a_stored_index_that_helps(con):
+    links = 30_000
+    con.load("g", [(node, node + 1, 0.99999) for node in range(links)], directed=False)
+    unindexed = con.execute("SPREAD 0 SAMPLES 200").fetchone()
+    con.executescript("CREATE INDEX probtree ON g; CREATE INDEX worlds (samples = 128) ON g")
+
+    def plan(query):
+        return "\n".join(row.plan for row in con.execute(f"EXPLAIN {query}"))
+
+    assert "the probtree index, which leaves" in plan(f"RELIABILITY 0 TO {links}")
+    row = con.execute(f"RELIABILITY 0 TO {links}").fetchone()
+    assert (row.status, row.reliability) == ("exact", pytest.approx(0.99999**links))
+    assert "index: worlds" in plan("SPREAD 0") and "index" not in plan("SPREAD 0 SEED 1")
+    assert con.execute("SPREAD 0 SAMPLES 200").fetchone() == unindexed

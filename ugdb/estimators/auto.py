@@ -25,6 +25,7 @@ _QUICK_SPLITS = 3000
 _WORK_PER_STATE = 12
 _WORK_PER_SPLIT = 30
 _WORK_PER_REDUCED_ARC = 1500
+_WORK_PER_ROOT_LINK = 300
 _ALWAYS_WORTH_A_PROOF = 400_000
 _TREE_BEFORE_CHOOSING = 600_000
 _PATIENCE_FOR_A_PROOF = 150_000_000
@@ -59,7 +60,10 @@ def answer(task: Task, control: Control) -> Answer:
 
     effort = _effort_for_a_proof(sampler, goal, small=edges is not None)
     reducible = int(effort / _WORK_PER_REDUCED_ARC)
-    if edges is None and reducible > _NEARBY_ARCS:
+    if edges is None and "probtree" in task.indexes and not problem.bounded:
+        if found := _through_probtree(task, effort, control):
+            return found
+    elif edges is None and reducible > _NEARBY_ARCS:
         edges = relevant_edges_nearby(problem, reducible)
     if edges is None or len(edges) > reducible:
         control.step("choose", "sampling, predicted to cost less than reducing so large a region")
@@ -77,6 +81,19 @@ def _factored(problem: Problem, edges: Ints, control: Control) -> Answer | None:
         return None
     control.step("choose", f"factoring, as only {len(edges):,} edges can matter")
     return Answer.exact(bounds.lower, "factoring")
+
+
+def _through_probtree(task: Task, effort: float, control: Control) -> Answer | None:
+    """The stored index has done the folding already, and only its root has to be copied."""
+    from ugdb.indexes.probtree import query_problem
+
+    index = task.indexes["probtree"]
+    if len(index["root"]) * _WORK_PER_ROOT_LINK > effort:
+        control.step("choose", "not the probtree index, whose root would cost more to copy")
+        return None
+    problem = query_problem(index, task.problem)
+    control.step("choose", f"the probtree index, which leaves {problem.graph.edge_count:,} edges")
+    return answer(Task(problem, task.goal), control)
 
 
 def _pressed_for_a_proof(sampler: pincer.Pincer, goal: Goal, control: Control) -> pincer.Pincer:

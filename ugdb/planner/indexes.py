@@ -1,20 +1,20 @@
 """Finds the index that each method needs: a fresh stored one, or else a temporary one."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
 
 from ugdb import limits
 from ugdb.errors import OperationalError, quoted
 from ugdb.estimators.registry import MethodCall
-from ugdb.graph.arrays import Graph
+from ugdb.graph.arrays import Arrays, Graph
 from ugdb.indexes.registry import INDEXES, IndexKind
 from ugdb.language.script import quote
 from ugdb.options import spell_call, with_defaults
 from ugdb.planner.plans import IndexUse
 from ugdb.store.catalog import StoredGraph
-from ugdb.store.indexes import load_index, stored_indexes
-from ugdb.store.snapshots import Snapshot
+from ugdb.store.indexes import StoredIndex, load_index, stored_indexes
+from ugdb.store.snapshots import WORTH_STORING, Snapshot
 
 
 @dataclass
@@ -25,13 +25,44 @@ class Repair(IndexUse):
 
 
 def index_uses(
-    calls: Iterable[MethodCall], stored: StoredGraph, snapshot: Snapshot
+    calls: Iterable[MethodCall], needs: Set[str], seed: int, stored: StoredGraph, snapshot: Snapshot
 ) -> dict[str, IndexUse]:
-    return {
-        call.method.index: _use(INDEXES[call.method.index], call, stored, snapshot)
-        for call in calls
-        if call.method.index
-    }
+    """`needs` holds the query's verb and features."""
+    uses: dict[str, IndexUse] = {}
+    if "GIVEN" in needs:  # an index describes the graph as it is stored
+        return uses
+    for call in calls:
+        if call.method.index:
+            uses[call.method.index] = _use(INDEXES[call.method.index], call, stored, snapshot)
+        elif call.method.kind == "planner" and snapshot.graph.edge_count >= WORTH_STORING:
+            uses = _on_offer(needs, seed, stored, snapshot) | uses
+    return uses
+
+
+def _on_offer(
+    needs: Set[str], seed: int, stored: StoredGraph, snapshot: Snapshot
+) -> dict[str, IndexUse]:
+    """The fresh stored index that could help `auto`, which never builds one."""
+    floods = bool(needs & {"*", "TO ALL", "SPREAD"})
+    if not floods and needs & {"WITHIN", "IMPORTANCE", "PATHS", "DRAW"}:
+        return {}
+    index = stored_indexes(stored).get("worlds" if floods else "probtree")
+    if index is None or index.options.get("seed", seed) != seed:
+        return {}
+    arrays = _arrays_of(index, stored, snapshot)
+    return {index.kind.name: IndexUse(index.kind, index.options, arrays, None)} if arrays else {}
+
+
+def _arrays_of(index: StoredIndex, stored: StoredGraph, snapshot: Snapshot) -> Arrays | None:
+    """None if the index is stale or damaged."""
+    key = f"stored {spell_call(index.kind.name, index.options)}"
+    if (
+        index.fresh
+        and key not in snapshot.indexes
+        and (arrays := load_index(stored, index, snapshot.graph))
+    ):
+        snapshot.indexes[key] = arrays
+    return snapshot.indexes.get(key) if index.fresh else None
 
 
 def _use(kind: IndexKind, call: MethodCall, stored: StoredGraph, snapshot: Snapshot) -> IndexUse:
@@ -45,9 +76,7 @@ def _use(kind: IndexKind, call: MethodCall, stored: StoredGraph, snapshot: Snaps
     elif index.options != options:
         trouble, remedy = "the stored one has other options", "DROP INDEX and then CREATE INDEX"
     else:
-        arrays = snapshot.indexes.get(f"stored {definition}") if index.fresh else None
-        if arrays := arrays or load_index(stored, index, snapshot.graph):
-            snapshot.indexes[f"stored {definition}"] = arrays
+        if arrays := _arrays_of(index, stored, snapshot):
             return IndexUse(kind, options, arrays, None)
         damaged = index.fresh
         trouble = f"the stored one is {'damaged' if damaged else 'stale'}"

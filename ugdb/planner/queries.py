@@ -30,7 +30,8 @@ def plan_query(query: Query, scope: Scope, snapshots: Snapshots) -> Plan:
     snapshot = snapshots.get(stored)
     resolver = Resolver(scope, stored, snapshot)
     given = resolver.assumptions(clauses.get("GIVEN"))
-    calls = calls_of(query, values, {query.verb, shape, *clauses})
+    needs = {query.verb, shape, *clauses}
+    calls = calls_of(query, values, needs)
     repeats = _DEFAULT_REPEATS
     if "REPEATS" in clauses:
         repeats = values.whole(clauses["REPEATS"].value, "REPEATS", 2, limits.REPEATS)
@@ -46,8 +47,7 @@ def plan_query(query: Query, scope: Scope, snapshots: Snapshots) -> Plan:
         calls=calls,
         goal=goal,
         timeout=timeout,
-        # An index describes the graph as it is stored, so a what-if query goes without.
-        indexes={} if given else index_uses(calls, stored, snapshot),
+        indexes=index_uses(calls, needs, goal.seed, stored, snapshot),
         repeats=repeats,
         until_converged="UNTIL" in clauses,
         top=values.whole(clauses["TOP"].value, "TOP") if "TOP" in clauses else None,
