@@ -13,11 +13,13 @@ from ugdb.estimators.interface import Answer, Block, Control, Goal, Sampler, Tas
 from ugdb.estimators.sampling import run_sampler, samples_expected
 from ugdb.graph.arrays import Ints, Problem
 from ugdb.graph.chance import ALWAYS, UNKNOWN, Bounds
-from ugdb.graph.plain import plain
+from ugdb.graph.checkpoints import Stopped
+from ugdb.graph.plain import is_plain, plain
 from ugdb.graph.prune import relevant_edges_nearby, restrict
 
 _NEARBY_ARCS = 1500
 _NEARBY_ARCS_WITHIN = 300_000
+_MOST_REDUCED_ARCS = 2_000_000
 _FEW_EDGES = 24
 _QUICK_SPLITS = 3000
 
@@ -35,6 +37,8 @@ _PROOF_TREES = (150_000, 2_000_000)
 
 def answer(task: Task, control: Control) -> Answer:
     problem, goal = task.problem, task.goal
+    if problem.graph.edge_count <= _FEW_EDGES and (found := _factored(problem, None, control)):
+        return found
     edges = relevant_edges_nearby(problem, _NEARBY_ARCS_WITHIN if problem.bounded else _NEARBY_ARCS)
     if edges is None and problem.bounded:
         control.step("choose", "mc, as too much of the graph lies within the limit to prune it")
@@ -58,8 +62,19 @@ def answer(task: Task, control: Control) -> Answer:
         control.step("choose", "pincer, whose tree at the two ends proves the answer")
         return Answer.proved(sampler.proved, goal, "pincer")
 
+    try:
+        return _prove_or_sample(replace(task, problem=problem), edges, sampler, control)
+    except Stopped:
+        return Answer.proved(sampler.proved, goal, "pincer")
+
+
+def _prove_or_sample(
+    task: Task, edges: Ints | None, sampler: pincer.Pincer, control: Control
+) -> Answer:
+    """`edges` are those that can matter, if they are known to be few."""
+    problem, goal = task.problem, task.goal
     effort = _effort_for_a_proof(sampler, goal, small=edges is not None)
-    reducible = int(effort / _WORK_PER_REDUCED_ARC)
+    reducible = min(int(effort / _WORK_PER_REDUCED_ARC), _MOST_REDUCED_ARCS)
     if edges is None and "probtree" in task.indexes and not problem.bounded:
         if found := _through_probtree(task, effort, control):
             return found
@@ -71,15 +86,17 @@ def answer(task: Task, control: Control) -> Answer:
     return _reduce_and_solve(problem, edges, sampler, effort, goal, control)
 
 
-def _factored(problem: Problem, edges: Ints, control: Control) -> Answer | None:
-    graph = problem.graph
-    is_plain = len(problem.sources) + len(problem.targets) == 2 and not graph.failing_nodes
-    if not is_plain or graph.edge_count > _FEW_EDGES:
+def _factored(problem: Problem, edges: Ints | None, control: Control) -> Answer | None:
+    """On the given edges, or on all. Copying a tiny graph would cost more than solving it."""
+    if edges is not None:
         problem = plain(restrict(problem, edges), pruned=True)
+    elif not is_plain(problem):
+        return None
     bounds = bounds_by_factoring(problem, control.stop, _QUICK_SPLITS)
     if bounds.width > 0:
         return None
-    control.step("choose", f"factoring, as only {len(edges):,} edges can matter")
+    count = problem.graph.edge_count if edges is None else len(edges)
+    control.step("choose", f"factoring, as only {count:,} edges can matter")
     return Answer.exact(bounds.lower, "factoring")
 
 

@@ -6,6 +6,7 @@ from ugdb.estimators.interface import Answer, Control, Goal, Task
 from ugdb.estimators.registry import MethodCall
 from ugdb.estimators.sampling import run_sampler
 from ugdb.graph.chance import ALWAYS, NEVER, UNKNOWN
+from ugdb.graph.checkpoints import Stopped, stoppable
 from ugdb.graph.search import has_path, has_sure_path
 
 
@@ -44,6 +45,12 @@ def run_method(call: MethodCall, task: Task, control: Control) -> Answer:
         return Answer(None, UNKNOWN, "partial")
     module = call.method.load()
     task = replace(task, options=call.options)
-    if hasattr(module, "answer"):
-        return module.answer(task, control)
-    return run_sampler(module.sampler(task, control), task.goal, control, call.method.name)
+    try:
+        with stoppable(control.stop):
+            if hasattr(module, "answer"):
+                return module.answer(task, control)
+            sampler = module.sampler(task, control)
+    except Stopped:
+        control.step(call.method.name, "stopped while preparing the graph")
+        return Answer(None, UNKNOWN, "partial", method=call.method.name)
+    return run_sampler(sampler, task.goal, control, call.method.name)

@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ugdb.graph.checkpoints import checkpoint
+
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -108,11 +110,13 @@ def build_graph(edges: Edges, node_prob: Floats, directed: bool) -> Graph:
 
 
 def _arcs(nodes: int, tail: Ints, head: Ints, edge: Ints, prob: Floats) -> Arcs:
+    checkpoint(len(tail))
     # Sorting packed keys is a stable argsort that NumPy vectorises.
     order = tail.astype(np.int64) << 32 | np.arange(len(tail))
     order.sort()
     order &= 0xFFFFFFFF
     first = np.zeros(nodes + 1, np.int32)
     first[1:] = np.bincount(tail, minlength=nodes).cumsum()
+    checkpoint(len(tail))
     edge = edge[order]
     return Arcs(first, head[order], edge, prob[edge])

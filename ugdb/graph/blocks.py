@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from ugdb.graph.arrays import Graph, Ints
-from ugdb.graph.jit import allocating_kernel
+from ugdb.graph.arrays import Bytes, Graph, Ints
+from ugdb.graph.jit import allocating_kernel, stopped
 from ugdb.graph.search import degree
 
 OFF_THE_CHAIN = -1
 
 
 @allocating_kernel
-def block_chain(graph: Graph, source: int, target: int) -> tuple[Ints, Ints]:
+def block_chain(graph: Graph, source: int, target: int, stop: Bytes) -> tuple[Ints, Ints]:
     """Each edge's block, and the joints: block k lies between joints k and k + 1.
 
     The joints run from the source to the target, or are empty if nothing joins the two.
@@ -22,6 +22,8 @@ def block_chain(graph: Graph, source: int, target: int) -> tuple[Ints, Ints]:
     node, count = source, 1
     found[source], lowest[source], parent[source], in_order[0] = 1, 1, -1, source
     while node >= 0:
+        if stopped(stop):
+            return found[:0].copy(), found[:0].copy()
         outward, step = degree(graph.forward, node), scanned[node]
         if step < outward:
             other = graph.forward.head[graph.forward.first[node] + step]

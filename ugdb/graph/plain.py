@@ -8,11 +8,13 @@ from ugdb.graph.prune import prune
 _CHEAP_TO_PRUNE = 2000
 
 
+def is_plain(problem: Problem) -> bool:
+    return len(problem.sources) == len(problem.targets) == 1 and not problem.graph.failing_nodes
+
+
 def plain(problem: Problem, pruned: bool = False) -> Problem:
     """An equally reliable problem in that form, pruned where pruning is likely to pay."""
-    graph = problem.graph
-    simple = len(problem.sources) == len(problem.targets) == 1 and not graph.failing_nodes
-    if simple and not problem.bounded and graph.edge_count > _CHEAP_TO_PRUNE:
+    if is_plain(problem) and not problem.bounded and problem.graph.edge_count > _CHEAP_TO_PRUNE:
         return problem
     return with_sure_nodes(with_single_ends(problem if pruned else prune(problem)))
 

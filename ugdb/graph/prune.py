@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ugdb.graph.arrays import Arcs, Floats, Ints, Problem, build_graph, ints
+from ugdb.graph.arrays import Arcs, Bytes, Floats, Ints, Problem, build_graph, ints
+from ugdb.graph.checkpoints import checkpoint, watched_flag
 from ugdb.graph.coins import BEST_WORLD
 from ugdb.graph.distinct import distinct
 from ugdb.graph.heap import pop, push
-from ugdb.graph.jit import allocating_kernel, inline, kernel
+from ugdb.graph.jit import allocating_kernel, inline, kernel, stopped
 from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
 from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, degree, node_is_up, start_side
 
@@ -24,8 +25,10 @@ def relevant_edges(problem: Problem) -> Ints:
 def relevant_edges_nearby(problem: Problem, budget: int) -> Ints | None:
     """The edges that can matter, or None if each end leads to more than `budget` arcs."""
     scratch = scratch_for(problem.graph)
+    size = min(budget, problem.graph.edge_count)
     for oriented in (problem, reverse(problem)):
-        complete, edges = _edges_on_paths(oriented, scratch, budget)
+        complete, edges = _edges_on_paths(oriented, scratch, budget, watched_flag(size))
+        checkpoint(size)
         if complete:
             return distinct(edges)
     return None
@@ -46,6 +49,7 @@ def nodes_of(problem: Problem, edges: Ints) -> Ints:
 def restrict(problem: Problem, edges: Ints) -> Problem:
     """The problem on a copy of some of its edges, with hops turned into lengths."""
     graph, nodes = problem.graph, nodes_of(problem, edges)
+    checkpoint(len(edges))
     renumbered = np.empty(graph.node_count, np.int32)
     renumbered[nodes] = np.arange(len(nodes))
     kept = graph.edges.select(edges)
@@ -63,20 +67,26 @@ def restrict(problem: Problem, edges: Ints) -> Problem:
 def distances_to_targets(problem: Problem) -> Floats:
     """The least length still to go from each node: infinite where the limit cannot be met."""
     scratch = scratch_for(problem.graph)
-    nodes = scratch.near.queue[: _sweep_back(problem, scratch)]
+    count = _sweep_back(problem, scratch, watched_flag(problem.graph.edge_count))
+    checkpoint(problem.graph.edge_count)
+    nodes = scratch.near.queue[:count]
     distances = np.full(problem.graph.node_count, np.inf)
     distances[nodes] = scratch.near.distance[nodes]
     return distances
 
 
 @kernel
-def _sweep_back(problem: Problem, scratch: Scratch) -> int:
+def _sweep_back(problem: Problem, scratch: Scratch, stop: Bytes) -> int:
     stamp = new_stamp(scratch)
-    return _sweep(problem, problem.graph.backward, problem.targets, scratch.near, stamp, UNLIMITED)
+    return _sweep(
+        problem, problem.graph.backward, problem.targets, scratch.near, stamp, UNLIMITED, stop
+    )
 
 
 @inline
-def _sweep(problem: Problem, arcs: Arcs, starts: Ints, side: Side, stamp: int, budget: int) -> int:
+def _sweep(
+    problem: Problem, arcs: Arcs, starts: Ints, side: Side, stamp: int, budget: int, stop: Bytes
+) -> int:
     """Queues the nodes in reach with their distances. Gives their count, or -1 past the budget."""
     size, count = start_side(problem.graph, BEST_WORLD, starts, side, stamp), 0
     while size > 0:
@@ -89,7 +99,7 @@ def _sweep(problem: Problem, arcs: Arcs, starts: Ints, side: Side, stamp: int, b
         if problem.hops and distance + 1 > problem.limit:
             continue
         budget -= degree(arcs, node)
-        if budget < 0:
+        if budget < 0 or stopped(stop):
             return -1
         for arc in arcs_at(arcs, node):
             head, further = arcs.head[arc], distance + arc_length(problem, arcs, arc)
@@ -105,11 +115,13 @@ def _sweep(problem: Problem, arcs: Arcs, starts: Ints, side: Side, stamp: int, b
 
 
 @allocating_kernel
-def _edges_on_paths(problem: Problem, scratch: Scratch, budget: int) -> tuple[bool, Ints]:
+def _edges_on_paths(
+    problem: Problem, scratch: Scratch, budget: int, stop: Bytes
+) -> tuple[bool, Ints]:
     """Sweeps from the sources, then back from the targets inside what was reached."""
     graph, near, far = problem.graph, scratch.near, scratch.far
     arcs, stamp = graph.backward, new_stamp(scratch)
-    if _sweep(problem, graph.forward, problem.sources, near, stamp, budget) < 0:
+    if _sweep(problem, graph.forward, problem.sources, near, stamp, budget, stop) < 0:
         return False, np.empty(0, np.int32)
     # The forward heap has done its work, and has room for an entry per arc.
     edges, count = near.heap.items, 0
@@ -117,7 +129,7 @@ def _edges_on_paths(problem: Problem, scratch: Scratch, budget: int) -> tuple[bo
     for source in problem.sources:
         if near.mark[source] == stamp:
             near.mark[source] = stamp + 1  # no useful path enters a source
-    while size > 0:
+    while size > 0 and not stopped(stop):
         distance, node = far.heap.keys[0], far.heap.items[0]
         size = pop(far.heap, size)
         if distance > far.distance[node] or near.mark[node] != stamp:

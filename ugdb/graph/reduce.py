@@ -11,9 +11,10 @@ import numpy as np
 from ugdb.graph.arrays import Bytes, Ints, Problem, build_graph, edge_list, ints, joined
 from ugdb.graph.blocks import OFF_THE_CHAIN, block_chain
 from ugdb.graph.chance import ALWAYS, NEVER, Chance
+from ugdb.graph.checkpoints import checkpoint, watched_flag
 from ugdb.graph.fold import Links, edges_of, fold
 from ugdb.graph.plain import with_single_ends
-from ugdb.graph.prune import prune, relevant_edges, restrict
+from ugdb.graph.prune import relevant_edges, restrict
 
 _SAME_CHANCE = 1e-14
 _ROUNDS = 8
@@ -52,6 +53,7 @@ def reduce(pruned: Problem, stop: Bytes) -> Reduced:
         order = ints(np.argsort(block_of, kind="stable"))
         starts = np.searchsorted(block_of[order], np.arange(len(joints)))
         for block in range(len(joints) - 1):
+            checkpoint(folded.graph.edge_count)
             ends = {"sources": ints([joints[block]]), "targets": ints([joints[block + 1]])}
             part = restrict(folded._replace(**ends), order[starts[block] : starts[block + 1]])  # type: ignore[arg-type]
             smaller = part.graph.edge_count < folded.graph.edge_count
@@ -70,10 +72,6 @@ def reduce(pruned: Problem, stop: Bytes) -> Reduced:
             else:
                 parts.append(part)
     return Reduced(factor, parts)
-
-
-def reduce_whole(problem: Problem, stop: Bytes) -> Reduced:
-    return reduce(prune(problem), stop)
 
 
 def in_series(parts: list[Problem]) -> Problem:
@@ -100,7 +98,10 @@ def in_series(parts: list[Problem]) -> Problem:
 
 
 def _chain(problem: Problem) -> tuple[Ints, Ints]:
-    return block_chain(problem.graph, int(problem.sources[0]), int(problem.targets[0]))
+    graph, source, target = problem.graph, int(problem.sources[0]), int(problem.targets[0])
+    chain = block_chain(graph, source, target, watched_flag(graph.edge_count))
+    checkpoint(graph.edge_count)
+    return chain
 
 
 def without_side_blocks(problem: Problem) -> Ints:
@@ -111,6 +112,7 @@ def without_side_blocks(problem: Problem) -> Ints:
 def _folded(problem: Problem, stop: Bytes) -> Problem:
     graph = problem.graph
     folding = fold(graph, np.concatenate((problem.sources, problem.targets)), problem.bounded, stop)
+    checkpoint(graph.edge_count)
     if folding is None:
         return problem
     links = folding.links.select(folding.remaining())

@@ -52,7 +52,6 @@ class Pincer(Sampler):
 
     def __post_init__(self) -> None:
         self.dip = self.tactics.thinning - 1 + self.tactics.highest_forecast
-        self.smallest_block = max(256, len(self.strata.leaves))
         # Every block surveys the leaves again, which must stay a small part of its cost.
         self.block_work = max(Sampler.block_work, 16 * self.tree_work)
 
@@ -156,6 +155,9 @@ def _tuned(pincer: Pincer, goal: Goal, control: Control) -> Pincer:
         tally = Tally(size, sums.total, sums.total, sums.work, scatter)
         candidate = replace(pincer, tactics=Tactics(pincer.tactics.patience, thinning, highest))
         per_sample = (sums.work - sums.deep_work * (1 - 1 / thinning)) / size
+        candidate.smallest_block = max(
+            128, min(len(pincer.strata.leaves), int(pincer.tree_work / per_sample))
+        )
         candidate.expected_work = samples_expected(candidate, goal, tally) * per_sample
         candidates.append(candidate)
     return min(candidates, key=lambda candidate: candidate.expected_work)

@@ -1,11 +1,11 @@
-"""Rare events: relative accuracy for a tiny unreliability (`detours`) or reliability (`walks`).
+"""Rare events: relative accuracy for a tiny unreliability or a tiny reliability.
 
-Each proves a small bound on the rare side and samples only inside it, by hit and miss, so its
-interval is an exact binomial one. The method takes whichever bound is the smaller.
+`detours` serves the first; `walks`, or failing that `necks`, the second. Each proves a small bound
+on the rare side and samples only inside it, by hit and miss, so its interval is a binomial one.
 """
 
 from ugdb.estimators.interface import Control, Sampler, Task
-from ugdb.estimators.rare import detours, walks
+from ugdb.estimators.rare import detours, necks, walks
 from ugdb.graph.arrays import Problem
 from ugdb.graph.plain import plain
 
@@ -22,16 +22,16 @@ def sampler(task: Task, control: Control) -> Sampler:
 
 
 def rare_success(problem: Problem, seed: int, control: Control) -> Sampler | None:
-    found = walks.sampler(problem, seed, control)
-    bound = f"at most {found.proved.width:.3g}" if found else "unbounded: they are too many"
-    control.step("walks", f"the reliability is {bound}")
-    return found
+    for name, find in (("walks", walks.sampler), ("necks", necks.sampler)):
+        if found := find(problem, seed, control):
+            control.step(name, f"the reliability is at most {found.proved.width:.3g}")
+            return found
+        control.step(name, "no small bound")
+    return None
 
 
 def rare_failure(problem: Problem, seed: int, control: Control) -> Sampler:
     found = detours.sampler(problem, seed, control)
-    legs = len(found.legs.shares)
-    control.step(
-        "detours", f"over {legs:,} legs the unreliability is at most {found.proved.width:.3g}"
-    )
+    events, bound = len(found.events.shares), found.proved.width
+    control.step("detours", f"{events:,} events put the unreliability at most at {bound:.3g}")
     return found

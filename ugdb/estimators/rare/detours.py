@@ -1,41 +1,36 @@
 """Samples rare failure, on graphs of any width.
 
-Waypoints are set along a likely path. If the target is cut off, some waypoint is the first that
-the source does not reach, and then all the disjoint detours to it from earlier ones are broken.
-The chances of those breaks add up to a proved bound. A sample picks a waypoint, breaks its
-detours, and is a hit if the target is cut off and that waypoint is indeed the first one lost.
+Events of small total probability cover every way to cut the target off (see `covers`). A sample
+picks an event, fixes its edges and breaks its detours. It is a hit if the target is then cut off
+and that event is the one responsible, so that each world counts once.
 """
 
-import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ugdb.estimators.interface import Block, Control, Sampler, Tally
+from ugdb.estimators.rare.covers import RECENT, smallest_cover
 from ugdb.graph.arrays import Bytes, Edges, Floats, Ints, Longs, Problem, ints
 from ugdb.graph.chance import ALWAYS, Bounds, Chance
 from ugdb.graph.coins import DOWN, UNDECIDED, UP, ConditionedWorld, pick, uniform, world_key
-from ugdb.graph.flow import Flow, disjoint_paths, likeliest_path, new_flow
 from ugdb.graph.jit import inline, kernel, outlined, stopped
 from ugdb.graph.scratch import Scratch, scratch_for
 from ugdb.graph.search import connects
 
-_STRIDES = (1, 2, 3, 5, 8)
-_RECENT = 4
 
-
-class _Legs(NamedTuple):
-    """Leg k ends at waypoint k + 1. Its detours are paths first[k] up to first[k + 1].
-
-    Path j has the edges from starts[j] up to starts[j + 1], and is broken with chance broken[j].
-    """
+class _Events(NamedTuple):
+    """A cover as flat arrays. Each `first_` array has the start of every run, and then its end."""
 
     waypoints: Ints
     shares: Floats
-    first: Longs
-    starts: Longs
-    broken: Floats
+    lost: Ints
+    first_fixed: Longs
+    fixed: Ints
+    states: Ints
+    first_detour: Longs
+    first_edge: Longs
     edges: Ints
 
 
@@ -43,87 +38,42 @@ class _Legs(NamedTuple):
 class Detours(Sampler):
     problem: Problem
     seed: int
-    legs: _Legs
+    events: _Events
     proved: Bounds
 
     def draw(self, block: Block, stop: Bytes) -> Tally:
         graph = self.problem.graph
-        state = np.zeros(graph.edge_count, np.uint8)
-        done, cut_off, work = _count_cuts(
-            self.problem, self.legs, self.seed, block, state, scratch_for(graph), stop
-        )
-        return Tally.of_hits(done, done - cut_off, work)
+        arrays = np.zeros(graph.edge_count, np.uint8), scratch_for(graph)
+        done, cuts, work = _count_cuts(self.problem, self.events, self.seed, block, *arrays, stop)
+        return Tally.of_hits(done, done - cuts, work)
 
 
 def sampler(problem: Problem, seed: int, control: Control) -> Detours:
     """The problem must be plain."""
-    flow, state = new_flow(problem), np.zeros(problem.graph.edge_count, np.uint8)
+    waypoints, events = cover = smallest_cover(problem, control)
+    detours = [detour for event in events for detour in event.detours]
 
-    def detours(starts: Ints, end: int) -> tuple[float, list[Ints]]:
-        leg = problem._replace(sources=starts, targets=ints([end]))
-        count, all_broken = _detours(leg, state, flow, control.stop)
-        offsets = flow.best.starts
-        return all_broken, [
-            flow.best.edges[offsets[k] : offsets[k + 1]].copy() for k in range(count)
-        ]
+    def starts(runs: Any) -> Longs:
+        return np.cumsum([0, *map(len, runs)])
 
-    waypoints = np.concatenate((problem.sources, problem.targets))
-    direct = detours(problem.sources, problem.targets[0])[0]
-    route = waypoints if problem.bounded else _likely_route(problem)
-    # The cheapest choice of waypoints, as a shortest path over the route's nodes.
-    cost, previous = [0.0] + [math.inf] * (len(route) - 2) + [direct], [0] * len(route)
-    for end in range(1, len(route)):
-        for start in {max(0, end - stride) for stride in _STRIDES}:
-            if cost[start] < min(cost[end], direct) and not control.stopped:
-                total = cost[start] + detours(route[start : start + 1], route[end])[0]
-                if total < cost[end]:
-                    cost[end], previous[end] = total, start
-    chosen = [len(route) - 1]
-    while chosen[-1]:
-        chosen.append(previous[chosen[-1]])
-    waypoints = route[chosen[::-1]]
-
-    legs = [
-        detours(waypoints[max(0, end - _RECENT) : end], waypoints[end])
-        for end in range(1, len(waypoints))
-    ]
-    paths, shares = [path for _, own in legs for path in own], np.cumsum([mass for mass, _ in legs])
-    listed = _Legs(
+    listed = _Events(
         waypoints,
-        shares / (shares[-1] or 1.0),
-        np.cumsum([0] + [len(own) for _, own in legs]),
-        np.cumsum([0] + [len(path) for path in paths]),
-        np.array([-math.expm1(-flow.cost[path].sum()) for path in paths], np.float64),
-        np.concatenate([ints([]), *paths]),
+        np.cumsum([event.mass for event in events]) / (cover.mass or 1.0),
+        ints([event.lost for event in events]),
+        starts(event.fixed for event in events),
+        ints([edge for event in events for edge in event.fixed]),
+        ints([state for event in events for state in event.fixed.values()]),
+        starts(event.detours for event in events),
+        starts(detours),
+        np.concatenate([ints([]), *detours]),
     )
-    return Detours(problem, seed, listed, Bounds(Chance.of(float(shares[-1])).opposite(), ALWAYS))
-
-
-def _likely_route(problem: Problem) -> Ints:
-    flow, edges = new_flow(problem), problem.graph.edges
-    _find_route(problem, np.zeros(len(edges.prob), np.uint8), flow)
-    route = [int(problem.targets[0])]
-    while route[-1] != problem.sources[0]:
-        edge = flow.via[route[-1]]
-        route.append(int(edges.tail[edge] + edges.head[edge]) - route[-1])
-    return ints(route[::-1])
-
-
-@kernel
-def _find_route(problem: Problem, state: Bytes, flow: Flow) -> None:
-    likeliest_path(problem, state, flow)
-
-
-@kernel
-def _detours(leg: Problem, state: Bytes, flow: Flow, stop: Bytes) -> tuple[int, float]:
-    count, _, all_broken = disjoint_paths(leg, state, flow, stop)
-    return count, all_broken
+    return Detours(problem, seed, listed, Bounds(Chance.of(cover.mass).opposite(), ALWAYS))
 
 
 @kernel
 def _count_cuts(
     problem: Problem,
-    legs: _Legs,
+    events: _Events,
     seed: int,
     block: Block,
     state: Bytes,
@@ -135,27 +85,32 @@ def _count_cuts(
         if stopped(stop):
             return done, cuts, work
         world = ConditionedWorld(world_key(seed, block.start + done), state)
-        leg = pick(legs.shares, uniform(world.key, -2))
-        for path in range(legs.first[leg], legs.first[leg + 1]):
-            point = uniform(world.key, -3 - path) * legs.broken[path]
-            _break(
-                problem.graph.edges,
-                legs.edges[legs.starts[path] : legs.starts[path + 1]],
-                point,
-                state,
-            )
-        first_lost, arcs = _is_first_lost(problem, legs.waypoints, leg + 1, world, scratch)
-        forced = legs.edges[legs.starts[legs.first[leg]] : legs.starts[legs.first[leg + 1]]]
-        for edge in forced:
-            state[edge] = UNDECIDED
-        cuts, work = cuts + first_lost, work + arcs + 2 * len(forced) + 32
+        event = pick(events.shares, uniform(world.key, -2))
+        first, end = events.first_detour[event], events.first_detour[event + 1]
+        for place in range(events.first_fixed[event], events.first_fixed[event + 1]):
+            state[events.fixed[place]] = events.states[place]
+        for detour in range(first, end):
+            path = events.edges[events.first_edge[detour] : events.first_edge[detour + 1]]
+            _break(problem.graph.edges, path, uniform(world.key, -3 - detour), state)
+        hit, arcs = _is_first_lost(
+            problem, events.waypoints, events.lost[event] + 0, world, scratch
+        )
+        fixed = events.fixed[events.first_fixed[event] : events.first_fixed[event + 1]]
+        for edges in (fixed, events.edges[events.first_edge[first] : events.first_edge[end]]):
+            for edge in edges:
+                state[edge] = UNDECIDED
+            work += 3 * len(edges)
+        cuts, work = cuts + hit, work + arcs + 32
     return block.size, cuts, work
 
 
 @inline
-def _break(edges: Edges, path: Ints, point: float, state: Bytes) -> None:
+def _break(edges: Edges, path: Ints, draw: float, state: Bytes) -> None:
     """Chooses the path's first edge to be down. Those before it are up, and the rest are open."""
-    intact = 1.0
+    broken, intact = 0.0, 1.0
+    for edge in path:
+        broken, intact = broken + intact * edges.fail[edge], intact * edges.prob[edge]
+    point, intact = draw * broken, 1.0
     for place in range(len(path)):
         point -= intact * edges.fail[path[place]]
         if point < 0 or place == len(path) - 1:
@@ -172,7 +127,7 @@ def _is_first_lost(
     last = len(waypoints) - 1
     reached, work = _reaches(
         problem,
-        waypoints[max(0, lost - _RECENT) : lost],
+        waypoints[max(0, lost - RECENT) : lost],
         waypoints[lost : lost + 1],
         world,
         scratch,

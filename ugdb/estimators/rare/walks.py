@@ -13,6 +13,7 @@ import numpy as np
 from ugdb.estimators.interface import Block, Control, Sampler, Tally
 from ugdb.graph.arrays import Arcs, Bytes, Floats, Ints, Problem, ints
 from ugdb.graph.chance import NEVER, Bounds, Chance
+from ugdb.graph.checkpoints import checkpoint
 from ugdb.graph.coins import UNDECIDED, UP, ConditionedWorld, is_up, uniform, world_key
 from ugdb.graph.heap import pop, push
 from ugdb.graph.jit import inline, kernel, stopped
@@ -71,6 +72,7 @@ def _back_arcs(arcs: Arcs) -> Ints:
     tails, heads = np.repeat(np.arange(nodes), np.diff(arcs.first)), arcs.head.astype(np.int64)
     keys, wanted = tails * nodes + heads, heads * nodes + tails
     order = np.argsort(keys)
+    checkpoint(len(keys))
     found = order[np.searchsorted(keys[order], wanted).clip(max=len(keys) - 1)]
     return ints(np.where(keys[found] == wanted, found, _NONE))
 
