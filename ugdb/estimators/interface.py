@@ -161,6 +161,8 @@ class Sampler:
     """The most by which a score can fall below its forecast. Above 1, scores can be negative."""
     peak = 1.0
     """The highest score. Whatever the scores' range, their mean lies between 0 and 1."""
+    pilot = Tally()
+    """What is known from worlds of the sampler's own, which no block has. It sizes a run."""
     smallest_block = 256
     block_work = 400_000
     """The least work that is worth a call of its own."""

@@ -128,12 +128,17 @@ class Run:
 
     def _refine(self) -> Answer | None:
         """Sizes the run from a pilot, whose samples then take no part in the answer."""
-        needed = math.inf
-        while self._drawn.samples < needed * _PILOT_SHARE:
-            more = min(3 * self._drawn.samples, 1.2 * needed * _PILOT_SHARE - self._drawn.samples)
-            if self._draw(max(self._sampler.smallest_block, math.ceil(more))) is None:
+        pilot, more = self._sampler.pilot, 0.0
+        while True:
+            if pilot.samples:
+                rule, needed = _plan(self._sampler, self._goal, pilot)
+                if pilot.samples >= needed * _PILOT_SHARE:
+                    break
+                more = min(3 * pilot.samples, 1.2 * needed * _PILOT_SHARE - pilot.samples)
+            fresh = self._draw(max(self._sampler.smallest_block, math.ceil(more)))
+            if fresh is None:
                 return None
-            rule, needed = _plan(self._sampler, self._goal, self._drawn)
+            pilot = pilot.plus(fresh)
 
         tally, more = Tally(), needed
         for look in count():
@@ -157,15 +162,15 @@ class Run:
         """That many new samples, or None if a limit came first."""
         tally, smallest = Tally(), self._sampler.smallest_block
         while (left := samples - tally.samples) > 0:
-            drawn = self._drawn
+            drawn, known = self._drawn, self._drawn if self._drawn.samples else self._sampler.pilot
             if self._control.stopped or drawn.work >= self._budget:
                 return None
             # Rounds grow from one block, so that the cost of a sample is known before it matters.
-            cost = max(1.0, drawn.work / drawn.samples) if drawn.samples else math.inf
+            cost = max(1.0, known.work / known.samples) if known.samples else math.inf
             affordable = min(self._budget - drawn.work, max(_WORK_PER_ROUND, drawn.work)) / cost
             size = max(smallest, int(affordable))
             size = left if left < size + smallest else size
-            blocks = blocks_of(self._sampler, self._next_world, size, cost if drawn.samples else 0)
+            blocks = blocks_of(self._sampler, self._next_world, size, cost if known.samples else 0)
             self._next_world += size
             for part in self._control.draw(self._sampler, blocks):
                 tally, self._drawn = tally.plus(part), self._drawn.plus(part)

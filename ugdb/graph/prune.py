@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ugdb.graph.arrays import Arcs, Bytes, Floats, Ints, Problem, build_graph, ints
+from ugdb.graph.arrays import Arcs, Bytes, Floats, Graph, Ints, Problem, build_graph, ints
 from ugdb.graph.checkpoints import checkpoint, watched_flag
 from ugdb.graph.coins import BEST_WORLD
 from ugdb.graph.distinct import distinct
@@ -89,6 +89,8 @@ def _sweep(
 ) -> int:
     """Queues the nodes in reach with their distances. Gives their count, or -1 past the budget."""
     size, count = start_side(problem.graph, BEST_WORLD, starts, side, stamp), 0
+    if problem.limit == np.inf:
+        return _sweep_unordered(problem.graph, arcs, side, size, stamp, budget, stop)
     while size > 0:
         distance, node = side.heap.keys[0], side.heap.items[0]
         size = pop(side.heap, size)
@@ -111,6 +113,30 @@ def _sweep(
             ):
                 side.mark[head], side.distance[head] = stamp, further
                 size = push(side.heap, size, further, head)
+    return count
+
+
+@inline
+def _sweep_unordered(
+    graph: Graph, arcs: Arcs, side: Side, count: int, stamp: int, budget: int, stop: Bytes
+) -> int:
+    """With no limit every distance is 0, and a queue is quicker than the heap."""
+    for place in range(count):
+        side.queue[place] = side.heap.items[place]
+    done = 0
+    while done < count:
+        node, done = side.queue[done], done + 1
+        side.distance[node], budget = 0.0, budget - degree(arcs, node)
+        if budget < 0 or stopped(stop):
+            return -1
+        for arc in arcs_at(arcs, node):
+            head = arcs.head[arc]
+            if (
+                side.mark[head] != stamp
+                and arcs.prob[arc] > 0
+                and node_is_up(graph, BEST_WORLD, head)
+            ):
+                side.mark[head], side.queue[count], count = stamp, head, count + 1
     return count
 
 

@@ -6,7 +6,7 @@ which proves bounds. Only the weight between them is sampled, stratified over th
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -24,7 +24,7 @@ from ugdb.graph.scratch import scratch_for
 
 FIRST_TREE_WORK = 12_000
 _MOST_TREE_WORK = 60_000_000
-_TREE_SHARE = 0.15
+_TREE_SHARE = 0.05
 _PROBE = Block(-(1 << 40), 128)
 _PATIENT, _HASTY = SEARCH_ARCS, 64
 _THINNINGS = (1, 2, 4, 8, 16, 32)
@@ -36,7 +36,6 @@ class Pincer(Sampler):
 
     terrain: Terrain
     factor: Chance
-    room: int
     seed: int
     strata: Strata
     proved: Bounds
@@ -51,19 +50,18 @@ class Pincer(Sampler):
     peak = PEAK
 
     def __post_init__(self) -> None:
-        self.dip = self.tactics.thinning - 1 + self.tactics.highest_forecast
         # Every block surveys the leaves again, which must stay a small part of its cost.
         self.block_work = max(Sampler.block_work, 16 * self.tree_work)
 
-    def sums(self, block: Block, stop: Bytes) -> Sums:
+    def sums(self, seed: int, block: Block, stop: Bytes) -> Sums:
         problem = self.terrain.problem
-        work_arrays = field_for(problem, self.room), scratch_for(problem.graph)
+        work_arrays = field_for(self.terrain), scratch_for(problem.graph)
         return sample_block(
-            self.terrain, self.strata, self.tactics, self.seed, block, *work_arrays, stop
+            self.terrain, self.strata, self.tactics, seed, block, *work_arrays, stop
         )
 
     def draw(self, block: Block, stop: Bytes) -> Tally:
-        sums = self.sums(block, stop)
+        sums = self.sums(self.seed, block, stop)
         if sums.work < 0:
             return Tally()
         return Tally(block.size, sums.total, sums.total, sums.work, sums.scatter)
@@ -86,7 +84,13 @@ def first_look(problem: Problem, goal: Goal, control: Control, factor: Chance = 
         problem = plain(problem)
     if problem.bounded:
         shortest = distances_to_targets(reverse(problem)), distances_to_targets(problem)
-    return _grown(Terrain(problem, shortest), factor, FIRST_TREE_WORK, goal, control, _PATIENT)
+    terrain = Terrain(problem, shortest, room_for(problem))
+    return _tuned(
+        _grown(terrain, factor, FIRST_TREE_WORK, _PATIENT, goal, control),
+        _PROBE.size,
+        goal,
+        control,
+    )
 
 
 def sharpened(pincer: Pincer, goal: Goal, control: Control, most_work: float = math.inf) -> Pincer:
@@ -113,51 +117,59 @@ def reported(pincer: Pincer, control: Control) -> Pincer:
 
 
 def regrown(pincer: Pincer, work: int, goal: Goal, control: Control) -> Pincer:
-    return _grown(pincer.terrain, pincer.factor, work, goal, control, pincer.tactics.patience)
+    # The probe grows with the tree, and costs no more than the tree does.
+    affordable = work * pincer.pilot.samples // (1 + pincer.pilot.work)
+    larger = _grown(pincer.terrain, pincer.factor, work, pincer.tactics.patience, goal, control)
+    return _tuned(larger, min(max(_PROBE.size, affordable), 4096), goal, control)
 
 
 def _grown(
-    terrain: Terrain,
-    factor: Chance,
-    work: int,
-    goal: Goal,
-    control: Control,
-    patience: int,
+    terrain: Terrain, factor: Chance, work: int, patience: int, goal: Goal, control: Control
 ) -> Pincer:
     problem, scale = terrain.problem, factor
     if problem.graph.failing_nodes:  # the tree takes the two ends to be up
         for end in {int(problem.sources[0]), int(problem.targets[0])}:
             scale = scale.both(Chance.of(float(problem.graph.node_prob[end])))
-    room, cutoff = room_for(problem), goal.cutoff / scale.up if scale.up else math.nan
-    strata, proved = grow(terrain, room, work, cutoff, control.stop)
-    proved = proved.both(Bounds(scale, scale))
-    pincer = Pincer(terrain, factor, room, goal.seed, strata, proved, work, Tactics(patience))
-    if proved.width == 0 or goal.decided_by(proved):
-        return replace(pincer, expected_work=0)
-    return _tuned(pincer, goal, control)
+    cutoff = goal.cutoff / scale.up if scale.up else math.nan
+    strata, proved = grow(terrain, work, cutoff, patience == _HASTY, control.stop)
+    return Pincer(
+        terrain,
+        factor,
+        goal.seed,
+        strata,
+        proved.both(Bounds(scale, scale)),
+        work,
+        Tactics(patience),
+    )
 
 
-def _tuned(pincer: Pincer, goal: Goal, control: Control) -> Pincer:
-    """Probes, and picks the tactics that promise to meet the goal soonest."""
-    size = min(max(_PROBE.size, pincer.tree_work // 200), 4096)
-    block, probe = Block(_PROBE.start, size), replace(pincer, seed=0)
-    sums = probe.sums(block, control.stop)
-    if sums.work > size * _PATIENT / 3 and pincer.tactics.patience == _PATIENT:
+def _tuned(pincer: Pincer, size: int, goal: Goal, control: Control) -> Pincer:
+    """Probes with that many samples, and sets the tactics that promise to meet the goal soonest."""
+    if pincer.proved.width == 0 or goal.decided_by(pincer.proved):
+        pincer.expected_work = 0
+        return pincer
+    sums, patience = (
+        pincer.sums(0, Block(_PROBE.start, size), control.stop),
+        pincer.tactics.patience,
+    )
+    if sums.work > size * _PATIENT / 3 and patience == _PATIENT:
         # Searches mostly run out of patience, so the graph is past its percolation threshold.
-        return _tuned(replace(pincer, tactics=Tactics(_HASTY)), goal, control)
+        hasty = _grown(pincer.terrain, pincer.factor, pincer.tree_work, _HASTY, goal, control)
+        return _tuned(hasty, size, goal, control)
     if sums.work < 0:
         return pincer
-    pincer.guess, candidates = pincer.proved.at(min(1.0, sums.total / size)), []
+    pincer.guess = pincer.proved.at(min(1.0, sums.total / size))
     highest = min(1.0, 0.05 + 8 * sums.total / size)
-    may_thin = sums.deep_work > sums.work / 2 and goal.samples is None and goal.threshold is None
-    for thinning in _THINNINGS if may_thin else (1,):
-        scatter = sums.scatter + (thinning - 1) * (sums.surprise + 0.1)
-        tally = Tally(size, sums.total, sums.total, sums.work, scatter)
-        candidate = replace(pincer, tactics=Tactics(pincer.tactics.patience, thinning, highest))
+
+    def work_with(thinning: int) -> float:
         per_sample = (sums.work - sums.deep_work * (1 - 1 / thinning)) / size
-        candidate.smallest_block = max(
-            128, min(len(pincer.strata.leaves), int(pincer.tree_work / per_sample))
-        )
-        candidate.expected_work = samples_expected(candidate, goal, tally) * per_sample
-        candidates.append(candidate)
-    return min(candidates, key=lambda candidate: candidate.expected_work)
+        scatter = sums.scatter + (thinning - 1) * (sums.surprise + 0.1)
+        pincer.tactics, pincer.dip = Tactics(patience, thinning, highest), thinning - 1 + highest
+        pincer.pilot = Tally(size, sums.total, sums.total, sums.work, scatter)
+        leaves = len(pincer.strata.leaves)
+        pincer.smallest_block = max(128, min(leaves, int(pincer.tree_work / per_sample)))
+        return samples_expected(pincer, goal, pincer.pilot) * per_sample
+
+    may_thin = sums.deep_work > sums.work / 2 and goal.samples is None and goal.threshold is None
+    pincer.expected_work = work_with(min(_THINNINGS, key=work_with) if may_thin else 1)
+    return pincer

@@ -42,11 +42,13 @@ class Terrain(NamedTuple):
 
     problem: Problem
     shortest: tuple[Floats, Floats]
+    room: int
 
 
 class Field(NamedTuple):
-    """A thread's working arrays. `state` is all UNDECIDED between kernels.
+    """A thread's working arrays. Between kernels, `state` is all UNDECIDED and `onward` all 0.
 
+    `onward` repeats that field of `nodes` for those that the current sample has not reached.
     `exits` lists, for each region, the open arcs that leave it. `bridges` lists those that join
     the two. An exit's `distance` is that of its outer node from the region's own end.
     `vetoed` lists edges that a sample has down although their coins say up; its count is last.
@@ -54,6 +56,7 @@ class Field(NamedTuple):
 
     clock: Longs
     nodes: np.ndarray
+    onward: Floats
     state: Bytes
     exits: tuple[np.ndarray, np.ndarray]
     bridges: Ints
@@ -80,14 +83,15 @@ def room_for(problem: Problem) -> int:
     """How many exits a region can have."""
     sides = (problem.graph.forward, problem.sources), (problem.graph.backward, problem.targets)
     return REGION_ARCS + max(
-        len(ends) + int((arcs.first[ends + 1] - arcs.first[ends]).sum()) for arcs, ends in sides
+        sum(1 + int(arcs.first[end + 1] - arcs.first[end]) for end in ends.tolist())
+        for arcs, ends in sides
     )
 
 
-def field_for(problem: Problem, room: int) -> Field:
+def field_for(terrain: Terrain) -> Field:
     """This thread's arrays, kept between queries so that a local one touches nothing distant."""
-    nodes = problem.graph.node_count
-    parts = nodes + problem.graph.edge_count
+    nodes, room = terrain.problem.graph.node_count, terrain.room
+    parts = nodes + terrain.problem.graph.edge_count
     held: Field | None = getattr(_local, "field", None)
     if (
         held is None
@@ -100,6 +104,7 @@ def field_for(problem: Problem, room: int) -> Field:
         held = _local.field = Field(
             np.ones(1, np.int64),
             np.zeros(nodes, _NODE),
+            np.zeros(nodes),
             np.zeros(parts, np.uint8),
             (np.zeros(2 * room, _EXIT), np.zeros(2 * room, _EXIT)),
             np.empty(2 * room, np.int32),

@@ -37,18 +37,23 @@ class _Growth(NamedTuple):
     masses: Floats
     choice: Ints
     waiting: Heap
+    percolates: bool
 
 
 def grow(
-    terrain: Terrain, room: int, work: int, cutoff: float, stop: Bytes
+    terrain: Terrain, work: int, cutoff: float, percolates: bool, stop: Bytes
 ) -> tuple[Strata, Bounds]:
     """A tree that took about this much work, or less if it proves the value or the cutoff."""
     size = min(_MOST_NODES, 4 + work // _WORK_PER_NODE)
     growth = _Growth(
-        tree_with_room(size), np.empty((size, 3)), np.empty(size, np.int32), new_heap(size)
+        tree_with_room(size),
+        np.empty((size, 3)),
+        np.empty(size, np.int32),
+        new_heap(size),
+        percolates,
     )
     problem, leaves, ends = terrain.problem, np.empty(size, np.int32), np.empty(size)
-    field, scratch = field_for(problem, room), scratch_for(problem.graph)
+    field, scratch = field_for(terrain), scratch_for(problem.graph)
     _grow(terrain, field, scratch, growth, work, cutoff, stop)
     count, up, undecided, down = _list_leaves(growth, leaves, ends)
     strata = Strata(growth.tree, leaves[:count], ends[:count])
@@ -69,7 +74,7 @@ def _grow(
     problem, tree, masses = terrain.problem, growth.tree, growth.masses
     stamp, edges = new_stamp(scratch), problem.graph.edges
     spent = 0
-    for side in range(2):
+    for side in range(0 if growth.percolates else 2):
         hints = scratch.far if side else scratch.near
         spent += _spread_hints(problem, 1 - side, hints, stamp, work // 40)
     gain, complete, cost = _assess(terrain, field, scratch, stamp, growth, ROOT)
@@ -135,7 +140,10 @@ def _assess(
 ) -> tuple[float, bool, int]:
     """Fills in a node of the tree. Gives what splitting it should gain, completeness and work."""
     found, weight = survey(terrain, field), growth.tree.weight[node]
-    gain, growth.choice[node] = _best_exit(terrain, field, scratch, stamp, found)
+    if growth.percolates:
+        gain, growth.choice[node] = _likeliest_lifeline(terrain, field, found)
+    else:
+        gain, growth.choice[node] = _best_exit(terrain, field, scratch, stamp, found)
     leaf = prepare(terrain, field, found)
     growth.masses[node, 0] = weight * leaf.up
     growth.masses[node, 1] = weight * leaf.open
@@ -168,6 +176,27 @@ def _best_exit(
                 promise += hints.distance[way.node]
             gain = way.prob * way.fail * promise * promise
             if gain > best:
+                best, chosen = gain, way.edge + 0
+    return best, chosen
+
+
+@inline
+def _likeliest_lifeline(terrain: Terrain, field: Field, found: Survey) -> tuple[float, int]:
+    """Where a giant component forms, an exit matters if it may be its region's only way there."""
+    best, chosen = 0.0, _FINAL
+    for side in range(2):
+        exits, arcs, stranded = (
+            field.exits[side][: found.exits[side]],
+            arcs_from(terrain.problem, side),
+            1.0,
+        )
+        for way in exits:
+            way.share = 1 - 1 / (1 + 0.5 * max(0.1, degree(arcs, way.node) - 1)) ** 2
+            stranded *= 1 - way.prob * way.share
+        for way in exits:
+            promise = way.share * (_LEAST_PROMISE + stranded / (1 - way.prob * way.share))
+            gain = way.prob * way.fail * promise * promise
+            if gain > best and can_join(terrain, side, way.node, way.distance):
                 best, chosen = gain, way.edge + 0
     return best, chosen
 

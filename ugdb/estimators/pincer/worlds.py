@@ -84,6 +84,9 @@ def sample_block(
         node, found = strata.leaves[position] + 0, survey(terrain, field)
         leaf, first, searched_both = prepare(terrain, field, found), 0, False
         own, work = field.exits[leaf.near], work + found.work
+        far = field.exits[1 - leaf.near][: found.exits[1 - leaf.near]]
+        for way in far:
+            field.onward[way.node] = field.nodes[way.node].onward
         begin = ends[position - 1] if position else 0.0
         end = ends[position] if position < len(ends) - 1 else 2.0
         while index < block.size and point < end and not stopped(stop):
@@ -112,6 +115,8 @@ def sample_block(
             index += 1
             key = world_key(seed, block.start + index)
             point = (index + uniform(key, _POINT)) / block.size
+        for way in far:
+            field.onward[way.node] = 0.0
         if searched_both:
             _release(field, found)
     move(strata.tree, field.state, node, ROOT)
@@ -143,27 +148,13 @@ def _search_near(
 
     An exit's `turn` is set when this sample finds it up (near) or has used it (far).
     """
-    problem, nodes, queue = terrain.problem, field.nodes, field.queue
-    own, far, arcs = (
-        field.exits[leaf.near],
-        field.exits[1 - leaf.near],
-        arcs_from(problem, leaf.near),
-    )
-    bounded, beside, size = problem.limit < np.inf, found.stamp + BESIDE, 0
-    for place in range(first, found.exits[leaf.near]):
-        way = own[np.uint64(place)]
-        if place == first or uniform(key, way.edge) < way.prob:
-            node, way.turn = nodes[np.uint64(way.node)], turn
-            if way.paired:
-                _use_far_exits(problem, far, node.first, way.distance, turn)
-            if node.seen != turn or way.distance < node.distance:
-                node.seen, node.distance, queue[size], size = turn, way.distance, way.node, size + 1
-
-    score, left, done, scanned = 0.0, 1.0, 0, 0
-    vetoed, spare = field.vetoed, (PEAK - 1) * leaf.far_up
-    vetoed[-1] = 0
-    work = 16 + found.exits[leaf.near] - first
-    while done < size:
+    problem, nodes, queue, onward = terrain.problem, field.nodes, field.queue, field.onward
+    far, arcs = field.exits[1 - leaf.near], arcs_from(problem, leaf.near)
+    beside, vetoed, spare = found.stamp + BESIDE, field.vetoed, (PEAK - 1) * leaf.far_up
+    size = _leave_region(problem, field, found, leaf, first, key, turn)
+    score, left, vetoed[-1] = 0.0, 1.0, 0
+    done = scanned = 0
+    while done < size and left > 0:
         number, done = queue[np.uint64(done)], done + 1
         node = nodes[np.uint64(number)]
         if not node_is_up(problem.graph, RandomWorld(key), number):
@@ -172,34 +163,62 @@ def _search_near(
             up, down = _use_far_exits(problem, far, node.first, node.distance, turn)
             score, left = score + left * up, left * down
         scanned += 8 + degree(arcs, number)
-        if scanned > patience or left == 0:
-            return score, left, work + min(scanned, patience)
+        if scanned > patience:
+            break
         for arc in arcs_at(arcs, number):
-            draw, prob = uniform(key, arcs.edge[arc]), arcs.prob[arc]
-            head = nodes[np.uint64(arcs.head[arc])]
-            if head.mark == beside and 0 < prob * head.onward <= spare and head.seen != turn:
-                # One step short of a far exit: score the two edges, then toss given they failed.
-                missed, spare = 1 - prob + prob * head.blocked, spare - prob * head.onward
-                score, left = score + left * prob * head.onward, left * missed
-                if draw * missed < prob * head.blocked:
+            draw, prob, place = (
+                uniform(key, arcs.edge[arc]),
+                arcs.prob[arc],
+                np.uint64(arcs.head[arc]),
+            )
+            # One step short of a far exit, score the two edges and toss given that they failed.
+            # This is arithmetic rather than branches, which no processor could predict here.
+            both = prob * onward[place]
+            both = both if both <= spare else 0.0
+            score, left, spare = score + left * both, left * (1 - both), spare - both
+            if draw >= prob:
+                continue
+            head = nodes[place]
+            if both > 0 and draw * (1 - both) >= prob * head.blocked:
+                vetoed[vetoed[-1]] = arcs.edge[arc]
+                vetoed[-1] += 1
+            elif not found.stamp <= head.mark < beside:
+                if both > 0:
                     _use_far_exits(problem, far, head.first, 0.0, turn)
-                elif draw < prob:
-                    vetoed[vetoed[-1]] = arcs.edge[arc]
-                    vetoed[-1] += 1
-                    continue
-            if draw >= prob or found.stamp <= head.mark < beside:
-                continue
-            if bounded:
                 further = node.distance + arc_length(problem, arcs, arc)
-                if head.seen == turn and further >= head.distance:
-                    continue
-                if not fits(terrain, leaf.near, arcs.head[arc], further):
-                    continue
-                head.distance = further
-            elif head.seen == turn:
-                continue
-            head.seen, queue[np.uint64(size)], size = turn, arcs.head[arc], size + 1
-    return score, 0.0, work + scanned
+                if fits(terrain, leaf.near, arcs.head[arc], further):
+                    size = _arrive(field, arcs.head[arc], further, turn, size)
+    for number in queue[:size]:
+        node = nodes[np.uint64(number)]
+        onward[np.uint64(number)] = node.onward if node.mark == beside else 0.0
+    work = 16 + found.exits[leaf.near] - first + min(scanned, patience)
+    return score, left if scanned > patience else 0.0, work
+
+
+@inline
+def _leave_region(
+    problem: Problem, field: Field, found: Survey, leaf: Leaf, first: int, key: Any, turn: int
+) -> int:
+    """Takes the first near exit that is up, and tosses those after it. Gives the queue's size."""
+    own, far, size = field.exits[leaf.near], field.exits[1 - leaf.near], 0
+    for place in range(first, found.exits[leaf.near]):
+        way = own[np.uint64(place)]
+        if place == first or uniform(key, way.edge) < way.prob:
+            if way.paired:
+                _use_far_exits(problem, far, field.nodes[way.node].first, way.distance, turn)
+            way.turn, size = turn, _arrive(field, way.node, way.distance, turn, size)
+    return size
+
+
+@inline
+def _arrive(field: Field, number: int, distance: float, turn: int, size: int) -> int:
+    """Queues a node that is new to this sample, or nearer than before."""
+    node = field.nodes[np.uint64(number)]
+    if node.seen == turn and distance >= node.distance:
+        return size
+    node.seen, node.distance, field.onward[np.uint64(number)] = turn, distance, 0.0
+    field.queue[np.uint64(size)] = number
+    return size + 1
 
 
 @inline
