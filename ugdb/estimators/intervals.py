@@ -12,7 +12,7 @@ import numpy as np
 from ugdb.estimators.interface import Sampler, Tally
 
 _PILOT_DEVIATIONS = 1.5
-_BOLDEST_BET = 0.9
+_BOLDEST_BET = 0.95
 
 
 class Rule(Protocol):
@@ -93,20 +93,18 @@ class BernsteinRule:
     risk goes on the bet that suits the pilot, and the rest on smaller ones in case it misled.
     """
 
-    _SHARES = (0.88, 0.06, 0.02, 0.02, 0.01, 0.01)
+    _SHARES = (0.95, 0.02, 0.01, 0.01, 0.005, 0.005)
 
     def __init__(self, risk: float, pilot: Tally, half_width: float, sampler: Sampler) -> None:
         self._risk, self._variance = risk, pilot.scatter / pilot.samples
-        self._sides = [
-            (
-                scale,
-                min(
-                    _BOLDEST_BET,
-                    max(1e-15, half_width / (half_width + self._variance / scale + 1e-300)),
-                ),
-            )
-            for scale in (sampler.dip, sampler.peak)
-        ]
+        # The side whose scores can stray further takes more of the width.
+        scales = sampler.dip, sampler.peak
+        needs = [math.sqrt(self._variance + scale * half_width / 2) for scale in scales]
+        self._sides = []
+        for scale, need in zip(scales, needs, strict=True):
+            reach = 2 * half_width * need / (sum(needs) or 1.0)
+            bet = reach / (reach + self._variance / scale + 1e-300)
+            self._sides.append((scale, min(_BOLDEST_BET, max(1e-15, bet))))
 
     def samples_for(self, half_width: float, mean: float) -> float:
         floor = sum(_penalty(bet) * self._variance / (scale * bet) for scale, bet in self._sides)

@@ -23,8 +23,8 @@ from ugdb.graph.chance import UNKNOWN, Bounds
 
 _MOST_BLOCKS = 128
 _WORK_PER_ROUND = 500_000_000
-_PILOT_SHARE = 1 / 24
-_RISK_KEPT_FOR_LIMITS = 0.04
+_PILOT_SHARE = 1 / 40
+_RISK_KEPT_FOR_LIMITS = 0.02
 
 
 def run_sampler(sampler: Sampler, goal: Goal, control: Control, name: str) -> Answer:
@@ -149,7 +149,7 @@ class Run:
             answer = self._answer(tally, rule.interval(tally, look), "estimated")
             if (excess := self._excess(answer)) <= 1:
                 return answer
-            more = tally.samples * min(3.0, 1.05 * excess * excess - 1)
+            more = tally.samples * min(3.0, 1.02 * excess * excess - 1)
         return None
 
     def _excess(self, answer: Answer) -> float:

@@ -24,7 +24,7 @@ from ugdb.graph.scratch import scratch_for
 
 FIRST_TREE_WORK = 12_000
 _MOST_TREE_WORK = 60_000_000
-_TREE_SHARE = 0.05
+_TREE_SHARE = 0.06
 _PROBE = Block(-(1 << 40), 128)
 _PATIENT, _HASTY = SEARCH_ARCS, 64
 _THINNINGS = (1, 2, 4, 8, 16, 32)

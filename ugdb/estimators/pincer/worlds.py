@@ -29,7 +29,7 @@ from ugdb.graph.jit import inline, kernel, outlined, stopped
 from ugdb.graph.scratch import Scratch
 from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, connects, degree, node_is_up
 
-PEAK = 1.3
+PEAK = 1.2
 """The highest score: scoring two edges at once can count a far exit twice, up to this much."""
 
 _SHALLOW_ARCS = 300
@@ -150,7 +150,8 @@ def _search_near(
     """
     problem, nodes, queue, onward = terrain.problem, field.nodes, field.queue, field.onward
     far, arcs = field.exits[1 - leaf.near], arcs_from(problem, leaf.near)
-    beside, vetoed, spare = found.stamp + BESIDE, field.vetoed, (PEAK - 1) * leaf.far_up
+    beside, vetoed = found.stamp + BESIDE, field.vetoed
+    spare = allowance = (PEAK - 1) * leaf.far_up
     size = _leave_region(problem, field, found, leaf, first, key, turn)
     score, left, vetoed[-1] = 0.0, 1.0, 0
     done = scanned = 0
@@ -174,8 +175,10 @@ def _search_near(
             # One step short of a far exit, score the two edges and toss given that they failed.
             # This is arithmetic rather than branches, which no processor could predict here.
             both = prob * onward[place]
-            both = both if both <= spare else 0.0
-            score, left, spare = score + left * both, left * (1 - both), spare - both
+            both = both if both <= allowance else 0.0
+            spare -= both
+            both = both if spare >= 0 else 0.0
+            score, left = score + left * both, left * (1 - both)
             if draw >= prob:
                 continue
             head = nodes[place]
@@ -201,9 +204,9 @@ def _leave_region(
 ) -> int:
     """Takes the first near exit that is up, and tosses those after it. Gives the queue's size."""
     own, far, size = field.exits[leaf.near], field.exits[1 - leaf.near], 0
-    for place in range(first, found.exits[leaf.near]):
-        way = own[np.uint64(place)]
-        if place == first or uniform(key, way.edge) < way.prob:
+    for place in range(np.uint64(first), np.uint64(found.exits[leaf.near])):
+        way = own[place]
+        if uniform(key, way.edge) < way.prob or place == np.uint64(first):
             if way.paired:
                 _use_far_exits(problem, far, field.nodes[way.node].first, way.distance, turn)
             way.turn, size = turn, _arrive(field, way.node, way.distance, turn, size)
