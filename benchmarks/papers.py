@@ -5,6 +5,7 @@ import shutil
 from statistics import fmean
 
 import networkx
+import numpy as np
 
 import ugdb
 from benchmarks.bench import Bench, figure, in_child, median_time, seconds, table, times
@@ -44,6 +45,8 @@ def run(bench: Bench) -> None:
     )
     header = ("Method", "Variance / mc", "Time / C baseline", "Converges at", "Ke's table 3")
     table("LastFM, 100 pairs, 1,000 samples, 100 repeats", header, lastfm(bench))
+    header = ("Whole worlds", "bmc", "Speed-up", "Zhu's section 6.1")
+    table("REACH at 0.6 on LastFM, 1,000 samples", header, [whole_worlds(bench)])
 
 
 def small_subgraphs() -> list[tuple[str, ...]]:
@@ -85,14 +88,14 @@ def small_subgraphs() -> list[tuple[str, ...]]:
 def lastfm(bench: Bench):
     workload = bench.workload("LastFM")
     baseline = 1000 * sum(bench.baseline(workload, 100_000))
-    with workload.connect() as one, workload.connect(threads=2) as both:
-        rows = workload.ask(both, f"USING {', '.join(SAMPLERS)}", "COMPARE")
+    with workload.connect() as con:
+        rows = workload.ask(con, f"USING {', '.join(SAMPLERS)}", "COMPARE")
         converged = {
             r.method: r.samples
-            for r in workload.ask(both, f"USING {', '.join(KE)} UNTIL CONVERGED", "COMPARE")
+            for r in workload.ask(con, f"USING {', '.join(KE)} UNTIL CONVERGED", "COMPARE")
         }
         for row in rows:
-            took = median_time(5, workload.ask, one, f"USING {row.method} SAMPLES 1000")
+            took = median_time(5, workload.ask, con, f"USING {row.method} SAMPLES 1000")
             variance = f"{row.variance / rows[0].variance:.2f}"
             yield (
                 row.method,
@@ -118,3 +121,15 @@ def build(bench: Bench, kind: str) -> tuple[str, ...]:
         f"{figure(size / 1e6)} MB",
         f"{figure(peak / 1e9)} GB",
     )
+
+
+def whole_worlds(bench: Bench) -> tuple[str, ...]:
+    """Zhu's plain Monte Carlo tosses every edge and then searches. Only the tosses are timed."""
+    workload, rng = bench.workload("LastFM"), np.random.default_rng(1)
+    prob = np.loadtxt(workload.edges, usecols=2, dtype=np.float32)
+    tossing = 100 * median_time(
+        3, lambda: [rng.random(len(prob), np.float32) < prob for _ in range(1000)]
+    )
+    with workload.connect() as con:
+        ours = median_time(3, workload.ask, con, "WITH PROB >= 0.6 USING bmc SAMPLES 1000", "REACH")
+    return f"over {seconds(tossing)}", seconds(ours), f"over {times(tossing / ours)}", "about 10×"

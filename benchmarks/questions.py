@@ -9,7 +9,7 @@ import ugdb
 from benchmarks.bench import Bench, Workload, median_time, require, seconds, table, timed, times
 from benchmarks.proofs import graphillion
 
-CASCADES = {"LastFM": 20_000, "co-author 0.7 M": 1024}
+CASCADES = {"LastFM": 100_000, "co-author 0.7 M": 256}
 SOURCES = {"LastFM": 100, "co-author 0.7 M": 4}
 
 

@@ -4,9 +4,10 @@ import itertools
 import random
 import statistics
 
+import networkx
 import pytest
 
-from tests.truth import Case, grid, random_case
+from tests.truth import Case, clique, grid, random_case
 from ugdb.estimators import pincer
 
 
@@ -104,3 +105,34 @@ def test_a_local_query_ignores_the_rest_of_the_graph(con):
     before = con.execute("RELIABILITY 1 TO 2 ERROR 0.0001").fetchone()
     con.load("g", [(f"x{node}", f"x{node + 1}", 0.5) for node in range(20_000)], append=True)
     assert con.execute("RELIABILITY 1 TO 2 ERROR 0.0001").fetchone() == before
+
+
+def test_rare_success_through_weak_necks(con):
+    """Two strong cliques, joined by edges that are almost never up."""
+    edges = [
+        (f"{side}{u}", f"{side}{v}", 0.5, 1) for side in "ab" for u, v, *_ in clique(5, 1).edges
+    ]
+    Case([*edges, ("a3", "b3", 1e-7, 1), ("a4", "b4", 3e-7, 1)], directed=False).load(con)
+    truth = con.execute("RELIABILITY a0 TO b0 USING exact").fetchone().reliability
+    query = "RELIABILITY a0 TO b0 USING rare ERROR 1% CONFIDENCE 0.999"
+    assert any("necks" in row.plan for row in con.execute(f"EXPLAIN ANALYZE {query}"))
+    row = con.execute(query).fetchone()
+    assert row.status == "estimated" and row.lower < truth < row.upper
+
+
+@pytest.mark.parametrize("within", ["", "WITHIN 9 HOPS"])
+def test_rare_failure_on_an_expander(con, within):
+    con.load(
+        "g", [(u, v, 0.9999) for u, v in networkx.random_regular_graph(5, 300, seed=1).edges], False
+    )
+    row = con.execute(f"RELIABILITY 0 TO 1 {within} ERROR 5%").fetchone()
+    assert (row.status, row.unreliability) == ("estimated", pytest.approx(2e-20, rel=0.1, abs=0))
+
+
+def test_a_timeout_ends_the_preparation_of_a_large_graph(con):
+    side = 330
+    con.load("g", [(n, n + step, 0.6) for n in range(side * side) for step in (1, side)], False)
+    for method in ("exact", "factoring", "rare"):
+        query = f"EXPLAIN ANALYZE RELIABILITY 0 TO 5000 USING {method} TIMEOUT 0.001"
+        plan = "\n".join(row.plan for row in con.execute(query))
+        assert "stopped while preparing" in plan and "status partial" in plan

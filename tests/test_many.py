@@ -213,6 +213,16 @@ def test_known_all_terminal_values(con):
     )
 
 
+def test_spread_through_hubs_and_failing_nodes(con):
+    """Small cascades, which are sampled apart; the hub has more arcs than a word has bits."""
+    edges = [("s", "hub", 0.3)] + [("hub", leaf, 0.02) for leaf in range(300)]
+    con.load("g", edges + [(leaf, "s", 0.5) for leaf in range(300)])
+    con.execute("UPDATE NODE hub SET PROB 0.5")
+    assert any("apart" in row.plan for row in con.execute("EXPLAIN SPREAD s USING mc"))
+    row = con.execute("SPREAD s USING mc SAMPLES 200001").fetchone()
+    assert row.lower < 2.05 < row.upper and row.spread == pytest.approx(2.05, abs=0.03)
+
+
 def test_spread_on_a_tree_with_a_known_mean(con):
     con.load("g", [(child // 2, child, 0.8) for child in range(2, 4096)])
     truth = math.fsum(1.6**depth for depth in range(12))

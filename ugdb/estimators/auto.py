@@ -8,7 +8,7 @@ import math
 from dataclasses import replace
 
 from ugdb.estimators import mc, pincer
-from ugdb.estimators.factoring import bounds_by_factoring
+from ugdb.estimators.factoring import bounds_by_factoring, is_loaded
 from ugdb.estimators.interface import Answer, Block, Control, Goal, Sampler, Task
 from ugdb.estimators.sampling import run_sampler, samples_expected
 from ugdb.graph.arrays import Ints, Problem
@@ -20,8 +20,10 @@ from ugdb.graph.prune import relevant_edges_nearby, restrict
 _NEARBY_ARCS = 1500
 _NEARBY_ARCS_WITHIN = 300_000
 _MOST_REDUCED_ARCS = 2_000_000
+_QUICK_TO_REDUCE = 400
 _FEW_EDGES = 24
-_QUICK_SPLITS = 3000
+_TRIVIAL_EDGES = 14
+_QUICK_SPLITS = 2**_TRIVIAL_EDGES
 
 # Costs in the samplers' unit of work, which is about one arc looked at.
 _WORK_PER_STATE = 12
@@ -56,7 +58,7 @@ def answer(task: Task, control: Control) -> Answer:
     sampler = pincer.first_look(problem, goal, control)
     if edges is None and goal.threshold is not None:
         sampler = _pressed_for_a_proof(sampler, goal, control)
-    elif edges is None or not goal.is_default:
+    elif edges is None or (len(edges) > _QUICK_TO_REDUCE and not goal.is_default):
         sampler = pincer.sharpened(sampler, goal, control, _TREE_BEFORE_CHOOSING)
     if sampler.proved.width == 0 or (edges is None and goal.decided_by(sampler.proved)):
         control.step("choose", "pincer, whose tree at the two ends proves the answer")
@@ -66,6 +68,11 @@ def answer(task: Task, control: Control) -> Answer:
         return _prove_or_sample(replace(task, problem=problem), edges, sampler, control)
     except Stopped:
         return Answer.proved(sampler.proved, goal, "pincer")
+
+
+def is_instant(problem: Problem) -> bool:
+    """Whether the answer is sure to take under a millisecond, with nothing left to compile."""
+    return problem.graph.edge_count <= _TRIVIAL_EDGES and is_plain(problem) and is_loaded()
 
 
 def _prove_or_sample(

@@ -49,6 +49,10 @@ def bounds_by_factoring(
     return walks.with_room(problem, to_go, run) or UNKNOWN
 
 
+def is_loaded() -> bool:
+    return bool(getattr(_factor, "signatures", ()))
+
+
 @kernel
 def _factor(
     problem: Problem, walk: Walk, lightest: float, splits: int, stop: Bytes

@@ -11,11 +11,12 @@ from ugdb.planner.plans import Ends, Plan
 
 @dataclass
 class Execution:
-    """When `explaining`, methods say what they would do and skip the work itself."""
+    """`reporting` wants the steps. When `explaining` too, methods skip the work they describe."""
 
     plan: Plan
     graph: Graph
     workers: Workers
+    reporting: bool
     explaining: bool
     steps: list[list[Step]] = field(default_factory=list)
 

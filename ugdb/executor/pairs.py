@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ugdb.estimators.interface import Answer
+from ugdb.estimators.interface import Answer, Control
 from ugdb.estimators.solve import solve
 from ugdb.executor.execution import Execution
 from ugdb.executor.result import Result
@@ -26,9 +26,12 @@ def run(execution: Execution) -> Result:
         from ugdb.estimators.many.all_targets import all_targets
 
         operator = all_targets
-    answers = execution.each(
-        partial(operator, plan.calls[0]), [execution.task(e) for e in plan.rows]
-    )
+    call, tasks = plan.calls[0], [execution.task(ends) for ends in plan.rows]
+    simple = operator is solve and call.method.kind == "planner" and len(tasks) == 1
+    if simple and not execution.reporting and call.method.load().is_instant(tasks[0].problem):
+        answers = [solve(call, tasks[0], Control())]  # waking a thread would cost more
+    else:
+        answers = execution.each(partial(operator, call), tasks)
     rows = [
         row_of(plan, *ends[:2], answer) for ends, answer in zip(plan.rows, answers, strict=True)
     ]

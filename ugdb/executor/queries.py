@@ -29,7 +29,7 @@ def query(statement: syntax.Query, scope: Scope, context: Context) -> Result:
 
 def explain_query(statement: syntax.Explain, scope: Scope, context: Context) -> Result:
     plan = _plan(statement.query, scope, context)
-    result, execution = _run(plan, context, explaining=not statement.analyze)
+    result, execution = _run(plan, context, reporting=True, explaining=not statement.analyze)
     lines = explain.describe(plan, execution.steps, result if statement.analyze else None)
     return Result(("plan",), [(line,) for line in lines], result.notices)
 
@@ -41,13 +41,15 @@ def _plan(statement: syntax.Query, scope: Scope, context: Context) -> Plan:
     return plan
 
 
-def _run(plan: Plan, context: Context, explaining: bool = False) -> tuple[Result, Execution]:
+def _run(
+    plan: Plan, context: Context, reporting: bool = False, explaining: bool = False
+) -> tuple[Result, Execution]:
     module = "nodes" if plan.shape == "*" else _OPERATORS[plan.verb]
     operator = importlib.import_module(f"ugdb.executor.{module}")
     if not explaining:
         indexes.build_temporary(plan, context)
     with plan.snapshot.assuming(plan.given) as graph:
-        execution = Execution(plan, graph, context.workers, explaining)
+        execution = Execution(plan, graph, context.workers, reporting, explaining)
         result = operator.run(execution)
     result.notices[:0] = [use.notice for use in plan.indexes.values() if use.notice]
     return result, execution

@@ -111,10 +111,12 @@ def build_graph(edges: Edges, node_prob: Floats, directed: bool) -> Graph:
 
 def _arcs(nodes: int, tail: Ints, head: Ints, edge: Ints, prob: Floats) -> Arcs:
     checkpoint(len(tail))
-    # Sorting packed keys is a stable argsort that NumPy vectorises.
-    order = tail.astype(np.int64) << 32 | np.arange(len(tail))
-    order.sort()
-    order &= 0xFFFFFFFF
+    if nodes <= 1 << 16:  # NumPy sorts keys this short by radix
+        order = tail.astype(np.uint16).argsort(kind="stable")
+    else:  # sorting packed keys is several times quicker than a stable argsort
+        order = tail.astype(np.int64) << 32 | np.arange(len(tail))
+        order.sort()
+        order &= 0xFFFFFFFF
     first = np.zeros(nodes + 1, np.int32)
     first[1:] = np.bincount(tail, minlength=nodes).cumsum()
     checkpoint(len(tail))

@@ -16,23 +16,24 @@ from ugdb.graph.jit import INLINE_OPTIONS, Function, inline
 
 UNDECIDED, UP, DOWN = 0, 1, 2
 
-_STEP = np.uint64(0x9E3779B97F4A7C15)
-_UNIT = 2.0**-53
+STEP = np.uint64(0x9E3779B97F4A7C15)
+MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+UNIT = 2.0**-53
 
 
 @inline
 def random_word(key: Any, counter: Any) -> Any:
     """The output of SplitMix64 at one position of the stream that `key` names."""
-    word = np.uint64(key) + (np.uint64(counter) + np.uint64(1)) * _STEP
-    word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    word = np.uint64(key) + (np.uint64(counter) + np.uint64(1)) * STEP
+    word = (word ^ (word >> np.uint64(30))) * MIXERS[0]
+    word = (word ^ (word >> np.uint64(27))) * MIXERS[1]
     return word ^ (word >> np.uint64(31))
 
 
 @inline
 def uniform(key: Any, counter: Any) -> Any:
     """A number in [0, 1) with 53 random bits."""
-    return np.int64(random_word(key, counter) >> np.uint64(11)) * _UNIT
+    return np.int64(random_word(key, counter) >> np.uint64(11)) * UNIT
 
 
 @inline

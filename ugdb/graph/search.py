@@ -94,10 +94,10 @@ def _connects_at_all(problem: Problem, world: Any, scratch: Scratch, most: int) 
         work_if_ahead = ahead_work + degree(graph.forward, front)
         work_if_behind = behind_work + degree(graph.backward, back)
         if work_if_ahead <= work_if_behind:
-            ahead_size = expand(graph, graph.forward, world, front, mark, stamp, ahead, ahead_size)
+            ahead_size = _expand(graph, graph.forward, world, front, mark, stamp, ahead, ahead_size)
             ahead_done, ahead_work = ahead_done + 1, work_if_ahead
         else:
-            behind_size = expand(
+            behind_size = _expand(
                 graph, graph.backward, world, back, mark, stamp + 1, behind, behind_size
             )
             behind_done, behind_work = behind_done + 1, work_if_behind
@@ -105,10 +105,10 @@ def _connects_at_all(problem: Problem, world: Any, scratch: Scratch, most: int) 
 
 
 @inline
-def expand(
+def _expand(
     graph: Graph, arcs: Arcs, world: Any, node: int, mark: Ints, own: int, queue: Ints, size: int
 ) -> int:
-    """Queues the node's new neighbours. Gives the queue's size, or _MET at a mark of `own ^ 1`."""
+    """Queues the node's new neighbours. Gives the queue's size, or _MET."""
     other = own ^ 1
     for arc in arcs_at(arcs, node):
         if is_up(world, arcs.edge[arc], arcs.prob[arc]):

@@ -23,11 +23,12 @@ from ugdb.estimators.pincer.survey import (
     tick,
 )
 from ugdb.estimators.strata import ROOT, Strata, move
-from ugdb.graph.arrays import Bytes, Problem
+from ugdb.graph.arrays import Arcs, Bytes, Floats, Problem
 from ugdb.graph.coins import DOWN, UNDECIDED, UP, ConditionedWorld, RandomWorld, uniform, world_key
-from ugdb.graph.jit import inline, kernel, outlined, stopped
+from ugdb.graph.jit import inline, kernel, lowest_one, outlined, stopped
 from ugdb.graph.scratch import Scratch
-from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, connects, degree, node_is_up
+from ugdb.graph.search import UNLIMITED, arc_length, connects, degree, node_is_up
+from ugdb.graph.vectors import WIDTH, onward_chances, tossed, window
 
 PEAK = 1.2
 """The highest score: scoring two edges at once can count a far exit twice, up to this much."""
@@ -166,36 +167,52 @@ def _search_near(
         scanned += 8 + degree(arcs, number)
         if scanned > patience:
             break
-        for arc in arcs_at(arcs, number):
-            draw, prob, place = (
-                uniform(key, arcs.edge[arc]),
-                arcs.prob[arc],
-                np.uint64(arcs.head[arc]),
-            )
-            # One step short of a far exit, score the two edges and toss given that they failed.
-            # This is arithmetic rather than branches, which no processor could predict here.
-            both = prob * onward[place]
-            both = both if both <= allowance else 0.0
-            spare -= both
-            both = both if spare >= 0 else 0.0
-            score, left = score + left * both, left * (1 - both)
-            if draw >= prob:
-                continue
-            head = nodes[place]
-            if both > 0 and draw * (1 - both) >= prob * head.blocked:
-                vetoed[vetoed[-1]] = arcs.edge[arc]
-                vetoed[-1] += 1
-            elif not found.stamp <= head.mark < beside:
-                if both > 0:
-                    _use_far_exits(problem, far, head.first, 0.0, turn)
-                further = node.distance + arc_length(problem, arcs, arc)
-                if fits(terrain, leaf.near, arcs.head[arc], further):
-                    size = _arrive(field, arcs.head[arc], further, turn, size)
+        for start in range(arcs.first[np.uint64(number)], arcs.first[number + 1], WIDTH):
+            base, todo, some, total = _in_bulk(arcs, onward, key, number, start, allowance, spare)
+            score, left, spare = score + left * some, left * (1 - some), spare - total
+            while todo:
+                arc, todo = np.uint64(base + lowest_one(np.uint64(todo))), todo & todo - 1
+                draw, prob = uniform(key, arcs.edge[arc]), arcs.prob[arc]
+                # One step short of a far exit, score the two edges and toss given that they failed.
+                both = prob * onward[np.uint64(arcs.head[arc])]
+                both = both if both <= min(allowance, spare) else 0.0
+                score, left, spare = score + left * both, left * (1 - both), spare - both
+                if draw >= prob:
+                    continue
+                head = nodes[np.uint64(arcs.head[arc])]
+                if both > 0 and draw * (1 - both) >= prob * head.blocked:
+                    vetoed[vetoed[-1]] = arcs.edge[arc]
+                    vetoed[-1] += 1
+                elif not found.stamp <= head.mark < beside:
+                    if both > 0:
+                        _use_far_exits(problem, far, head.first, 0.0, turn)
+                    further = node.distance + arc_length(problem, arcs, arc)
+                    if fits(terrain, leaf.near, arcs.head[arc], further):
+                        size = _arrive(field, arcs.head[arc], further, turn, size)
     for number in queue[:size]:
         node = nodes[np.uint64(number)]
         onward[np.uint64(number)] = node.onward if node.mark == beside else 0.0
     work = 16 + found.exits[leaf.near] - first + min(scanned, patience)
     return score, left if scanned > patience else 0.0, work
+
+
+@inline
+def _in_bulk(
+    arcs: Arcs, onward: Floats, key: Any, node: int, start: int, allowance: float, spare: float
+) -> tuple[int, int, float, float]:
+    """Deals with up to eight of a node's arcs at once, where their order makes no difference.
+
+    Gives a first arc, a bit for each that still needs a look, what the others score, and its sum.
+    """
+    end = arcs.first[np.uint64(node) + np.uint64(1)] + 0
+    if len(arcs.head) < WIDTH:
+        return start, (1 << end - start) - 1, 0.0, 0.0
+    base, wanted = window(arcs, start, end)
+    up = tossed(key, arcs.edge, arcs.prob, base) & wanted
+    some, total, leading_on = onward_chances(arcs.head, arcs.prob, onward, base, wanted, allowance)
+    if up & leading_on or total > spare:
+        return base, up | wanted & leading_on, 0.0, 0.0
+    return base, up, some, total
 
 
 @inline
