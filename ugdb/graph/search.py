@@ -62,7 +62,7 @@ def arcs_at(arcs: Arcs, node: int) -> range:
 
 
 @inline
-def arc_length(problem: Problem, arcs: Arcs, arc: int) -> float:
+def arc_length(problem: Problem, arcs: Arcs, arc: int | np.uint64) -> float:
     """The length that counts towards the limit; without a limit, none."""
     if problem.limit == np.inf:
         return 0.0

@@ -69,9 +69,9 @@ def _tossed(_: Any, key: Any, edges: Any, probs: Any, base: Any) -> Any:
         prob = _load(builder, _data(context, builder, probs, prob_array), start, _F64)
         counter = builder.add(builder.sext(edge, ir.VectorType(_I64, WIDTH)), _all(_I64, 1))
         word = builder.add(_spread(builder, key), builder.mul(counter, _all(_I64, int(STEP))))
-        for shift, mixer in zip((30, 27, 31), (*MIXERS, 1), strict=True):
+        for shift, mixer in zip((30, 27, 31), (*map(int, MIXERS), 1), strict=True):
             word = builder.xor(word, builder.lshr(word, _all(_I64, shift)))
-            word = builder.mul(word, _all(_I64, int(mixer)))
+            word = builder.mul(word, _all(_I64, mixer))
         draw = builder.sitofp(builder.lshr(word, _all(_I64, 11)), ir.VectorType(_F64, WIDTH))
         return _bits(builder, builder.fcmp_ordered("<", builder.fmul(draw, _all(_F64, UNIT)), prob))
 
