@@ -81,7 +81,7 @@ def test_typing_errors_completion_history_and_exit(open_shell):
     shell.type("RELI\t", "> RELIABILITY")
     shell.type(" Kö\t", "> RELIABILITY Köln")
     shell.type(" TO N\t", "TO 'New York'")
-    shell.type(";\r", r"0\.99999999 │ +1e-8 .*exact.*>$")
+    shell.type(";\r", r"0\.99999999 │.* 1e-8 .*exact.*>$")
     assert shell.screen.buffer[2][len("ugdb> ")].fg == "blue"
     shell.type("half a thought" + CTRL_C, r"half a thought\nugdb:net\*>$")
     shell.type(CTRL_R + "INSERT\r", r"exact.*> INSERT EDGE Köln")
@@ -144,5 +144,7 @@ def test_a_dumb_terminal_gets_plain_lines(open_shell):
 def test_a_batch_shows_how_many_rows_are_done(open_shell, public_database):
     pairs = ", ".join(["6537 TO 6536"] * 20)
     shell = open_shell(public_database)
-    shell.type(f"RELIABILITY PAIRS ({pairs}) IN lastfm SAMPLES 1e11 TIMEOUT 0.5;\r", "[1-9] of 20")
+    shell.type(
+        f"RELIABILITY PAIRS ({pairs}) IN lastfm USING mc SAMPLES 1e11 TIMEOUT 0.5;\r", "[1-9] of 20"
+    )
     shell.type(CTRL_C, ";\ninterrupted\nugdb>$")

@@ -22,6 +22,7 @@ RECENT = 4
 _STRIDES = (1, 2, 3, 5, 8)
 _MOST_SPLITS = 300
 _SPLITTING_WORK = 1_000_000
+_WAYPOINT_WORK = 200_000_000
 _WORTH_SPLITTING = 0.01
 _TIGHT = 10
 
@@ -80,7 +81,10 @@ def smallest_cover(problem: Problem, control: Control) -> Cover:
     certain = math.fsum(event.mass for event in cover.events if not event.detours)
     if problem.bounded or cover.mass <= _TIGHT * certain or control.stopped:
         return cover
-    return min(cover, _by_waypoints(finder, cover.mass), key=lambda found: found.mass)
+    route = finder.likely_route()
+    if len(route) * problem.graph.edge_count > _WAYPOINT_WORK:
+        return cover
+    return min(cover, _by_waypoints(finder, route, cover.mass), key=lambda found: found.mass)
 
 
 def _by_splitting(finder: _Finder) -> Cover:
@@ -112,9 +116,8 @@ def _by_splitting(finder: _Finder) -> Cover:
     return Cover(ints([source[0], target]), certain + [entry[2] for entry in waiting])
 
 
-def _by_waypoints(finder: _Finder, to_beat: float) -> Cover:
+def _by_waypoints(finder: _Finder, route: Ints, to_beat: float) -> Cover:
     """If the target is cut off, some waypoint on a route is the first that is not reached."""
-    route = finder.likely_route()
     # The cheapest choice of waypoints is a shortest path over the route's nodes.
     cost, previous = [0.0] + [math.inf] * (len(route) - 1), [0] * len(route)
     for end in range(1, len(route)):
