@@ -4,6 +4,7 @@ For half-width e the baseline needs 1.96² R (1 - R) / e² samples a pair, and i
 times its measured cost per sample for the pair.
 """
 
+import operator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Trial(NamedTuple):
     error: float
     baseline_samples: int
     covered_pairs: int
+    rounds: int = 1
     hops: int | None = None
 
     @property
@@ -34,15 +36,15 @@ class Trial(NamedTuple):
 
 
 TRIALS = (
-    Trial("LastFM", 0.0002, 300_000, 100),
-    Trial("NetHEPT", 0.00002, 1_000_000, 100),
-    Trial("co-author 7 M", 0.005, 8, 6),
-    Trial("co-author 7 M, mu 20", 0.005, 30, 6),
-    Trial("LastFM", 0.0002, 300_000, 100, hops=3),
-    Trial("NetHEPT", 0.00002, 1_000_000, 100, hops=3),
-    Trial("co-author 7 M", 0.005, 5000, 50, hops=3),
+    Trial("LastFM", 0.0002, 100_000, 100, rounds=9),
+    Trial("NetHEPT", 0.00002, 200_000, 100, rounds=21),
+    Trial("co-author 7 M", 0.005, 6, 5),
+    Trial("co-author 7 M, mu 20", 0.005, 30, 5),
+    Trial("LastFM", 0.0002, 100_000, 100, rounds=9, hops=3),
+    Trial("NetHEPT", 0.00002, 200_000, 100, rounds=9, hops=3),
+    Trial("co-author 7 M", 0.005, 2000, 100, rounds=3, hops=3),
     Trial("Krogan", 0.002, 500, 20),
-    Trial("STRING", 0.002, 300, 20),
+    Trial("STRING", 0.002, 300, 12),
 )
 
 
@@ -72,19 +74,17 @@ def measure(
 ) -> tuple[str, ...]:
     clauses = f"{trial.within} ERROR {trial.error}"
     with workload.connect() as con:
-        took, rows = typical_run(con, workload, clauses)
-        assert all(
-            row.status != "partial" and row.upper - row.lower <= 2.0001 * trial.error
-            for row in rows
-        )
-        costs = bench.baseline(workload, trial.baseline_samples, trial.hops)
+        con.execute(f"RELIABILITY ? TO ? {clauses}", workload.pair_list()[0])
+        if trial.rounds > 1:
+            workload.ask(con, clauses)
+        # The two sides take turns, so that a busy moment of the machine slows both.
+        rounds = [one_round(bench, trial, workload, con) for _ in range(trial.rounds)]
+        baseline, took, rows = sorted(rounds, key=lambda r: r[0] / r[1])[trial.rounds // 2]
         rival, rival_took = best_rival(con, workload, clauses, took)
-    baseline = sum(
-        1.96**2 * row.reliability * row.unreliability / trial.error**2 * cost
-        for row, cost in zip(rows, costs, strict=True)
-    )
     with workload.connect(threads=2) as con:
-        both, same = typical_run(con, workload, clauses)
+        con.execute(f"RELIABILITY ? TO ? {clauses}", workload.pair_list()[0])
+        runs = sorted(timed(workload.ask, con, clauses) for _ in range(trial.rounds))
+        both, same = runs[trial.rounds // 2]
         assert same == rows
         covered = coverage(con, workload, trial)
     speedups[f"{trial.name}, ±{trial.error:.5f}".rstrip("0")] = baseline / took
@@ -100,13 +100,16 @@ def measure(
     )
 
 
-def typical_run(
-    con: ugdb.Connection, workload: Workload, clauses: str
-) -> tuple[float, list[ugdb.Row]]:
-    """The median of three runs after a warm-up; or one run, if it is long enough to be steady."""
-    con.execute(f"RELIABILITY ? TO ? {clauses}", workload.pair_list()[0])
-    first = timed(workload.ask, con, clauses)
-    return first if first[0] > 5 else sorted(timed(workload.ask, con, clauses) for _ in range(3))[1]
+def one_round(
+    bench: Bench, trial: Trial, workload: Workload, con: ugdb.Connection
+) -> tuple[float, float, list[ugdb.Row]]:
+    """The baseline's seconds, ours, and our rows."""
+    took, rows = timed(workload.ask, con, f"{trial.within} ERROR {trial.error}")
+    for row in rows:
+        assert row.status != "partial" and row.upper - row.lower <= 2.0001 * trial.error
+    costs = bench.baseline(workload, trial.baseline_samples, trial.hops)
+    needed = [1.96**2 * row.reliability * row.unreliability / trial.error**2 for row in rows]
+    return sum(map(operator.mul, needed, costs)), took, rows
 
 
 def best_rival(

@@ -11,14 +11,14 @@ from ugdb.estimators import mc, pincer
 from ugdb.estimators.factoring import bounds_by_factoring, is_loaded
 from ugdb.estimators.interface import Answer, Block, Control, Goal, Sampler, Task
 from ugdb.estimators.sampling import run_sampler, samples_expected
-from ugdb.graph.arrays import Ints, Problem
+from ugdb.graph.arrays import Ints, Problem, ints
 from ugdb.graph.chance import ALWAYS, UNKNOWN, Bounds
 from ugdb.graph.checkpoints import Stopped
 from ugdb.graph.plain import is_plain, plain
 from ugdb.graph.prune import relevant_edges_nearby, restrict
 
 _NEARBY_ARCS = 1500
-_NEARBY_ARCS_WITHIN = 300_000
+_NEARBY_ARCS_WITHIN = 200_000
 _MOST_REDUCED_ARCS = 2_000_000
 _QUICK_TO_REDUCE = 400
 _FEW_EDGES = 24
@@ -54,7 +54,8 @@ def answer(task: Task, control: Control) -> Answer:
 
     if edges is not None and problem.bounded:
         control.step("prune", f"{len(edges):,} of {problem.graph.edge_count:,} edges can matter")
-        problem, edges = restrict(problem, edges), None
+        problem = restrict(problem, edges)
+        edges = ints(range(len(edges))) if len(edges) <= _QUICK_TO_REDUCE else None
     sampler = pincer.first_look(problem, goal, control)
     if edges is None and goal.threshold is not None:
         sampler = _pressed_for_a_proof(sampler, goal, control)
@@ -194,7 +195,7 @@ def _sample(first: pincer.Pincer, goal: Goal, control: Control) -> Answer:
     if goal.samples is None and first.expected_work > _WORTH_TRYING_RARE:
         rare = _rare_sampler(first, goal, control)
         if rare is not None:
-            return run_sampler(rare, goal, control, "rare")
+            return run_sampler(rare, goal, control, "rare").within(first.proved)
     sampler = pincer.reported(pincer.sharpened(first, goal, control), control)
     return run_sampler(sampler, goal, control, "pincer")
 

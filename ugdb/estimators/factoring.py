@@ -29,7 +29,6 @@ def deepening_bounds(problem: Problem, goal: Goal, control: Control) -> Bounds:
     for lightest in _LIGHTEST_BRANCHES:
         found = bounds_by_factoring(problem, control.stop, UNLIMITED, lightest)
         bounds = found if found.width == 0 else found.within(bounds)
-        control.latest = Answer.proved(bounds, goal)
         if bounds.width == 0 or goal.decided_by(bounds) or control.stopped:
             break
     control.step("factoring", "solved" if bounds.width == 0 else "stopped with bounds")

@@ -10,7 +10,7 @@ and has a line in `registry`. `solve` calls it once a path is known to exist.
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
@@ -106,6 +106,11 @@ class Answer:
     samples: int = 0
     method: str = ""
     reaches: bool | None = None
+
+    def within(self, known: Bounds) -> "Answer":
+        """Cut down to bounds that hold for certain."""
+        value = self.value and known.nearest(self.value)
+        return replace(self, value=value, bounds=self.bounds.within(known))
 
     @staticmethod
     def exact(value: Chance, method: str = "") -> "Answer":

@@ -18,8 +18,13 @@ _BOLDEST_BET = 0.95
 class Rule(Protocol):
     """How to size a run and bound its mean, fixed by a pilot run that is then set aside."""
 
+    looks_are_free: bool
+
     def samples_for(self, half_width: float, mean: float) -> float:
         """About how many samples the first look needs to be that narrow around that mean."""
+
+    def growth(self, tally: Tally, half_width: float, excess: float) -> float:
+        """By what factor to grow a run whose interval is `excess` times that half-width."""
 
     def interval(self, tally: Tally, look: int) -> tuple[float, float]:
         """Bounds on the mean. All looks, counted from 0, hold together at the rule's risk."""
@@ -70,6 +75,7 @@ class BinomialRule:
     """Clopper–Pearson at planned looks, with most of the risk spent on the first."""
 
     _FIRST_SHARE = 0.9
+    looks_are_free = False
 
     def __init__(self, risk: float) -> None:
         self._risk = risk
@@ -80,6 +86,9 @@ class BinomialRule:
         # The interval is wider than the normal one by up to 0.7 / n on each side.
         root = (spread + math.sqrt(spread**2 + 2.8 * half_width)) / (2 * half_width)
         return max(root * root, -0.55 * math.log(tail) / half_width)
+
+    def growth(self, tally: Tally, half_width: float, excess: float) -> float:
+        return 1.8 * excess * excess  # the next look has less risk to spend
 
     def interval(self, tally: Tally, look: int) -> tuple[float, float]:
         share = (1 - self._FIRST_SHARE) / (look * (look + 1)) if look else self._FIRST_SHARE
@@ -94,6 +103,7 @@ class BernsteinRule:
     """
 
     _SHARES = (0.95, 0.02, 0.01, 0.01, 0.005, 0.005)
+    looks_are_free = True
 
     def __init__(self, risk: float, pilot: Tally, half_width: float, sampler: Sampler) -> None:
         self._risk, self._variance = risk, pilot.scatter / pilot.samples
@@ -107,7 +117,14 @@ class BernsteinRule:
             self._sides.append((scale, min(_BOLDEST_BET, max(1e-15, bet))))
 
     def samples_for(self, half_width: float, mean: float) -> float:
-        floor = sum(_penalty(bet) * self._variance / (scale * bet) for scale, bet in self._sides)
+        return self._samples(half_width, self._variance)
+
+    def growth(self, tally: Tally, half_width: float, excess: float) -> float:
+        by_first_bet = self._samples(half_width, tally.scatter / tally.samples) / tally.samples
+        return 1.02 * max(1.0, min(by_first_bet, excess * excess))
+
+    def _samples(self, half_width: float, variance: float) -> float:
+        floor = sum(_penalty(bet) * variance / (scale * bet) for scale, bet in self._sides)
         need = math.log(2 / (self._risk * self._SHARES[0])) * sum(s / bet for s, bet in self._sides)
         return need / (2 * half_width - floor) if floor < 2 * half_width else math.inf
 

@@ -23,6 +23,7 @@ from ugdb.graph.chance import UNKNOWN, Bounds
 
 _MOST_BLOCKS = 128
 _WORK_PER_ROUND = 500_000_000
+_LONG_RUN = 16
 _PILOT_SHARE = 1 / 40
 _RISK_KEPT_FOR_LIMITS = 0.02
 
@@ -140,7 +141,9 @@ class Run:
                 return None
             pilot = pilot.plus(fresh)
 
-        tally, more = Tally(), needed
+        # Where a look costs no confidence, stop short and let the samples correct the pilot.
+        is_long = needed > _LONG_RUN * self._sampler.smallest_block
+        tally, more = Tally(), needed * (0.6 if rule.looks_are_free and is_long else 1)
         for look in count():
             fresh = self._draw(max(self._sampler.smallest_block, math.ceil(more)))
             if fresh is None:
@@ -149,7 +152,8 @@ class Run:
             answer = self._answer(tally, rule.interval(tally, look), "estimated")
             if (excess := self._excess(answer)) <= 1:
                 return answer
-            more = tally.samples * min(3.0, 1.02 * excess * excess - 1)
+            aim = answer.bounds.width / 2 / excess / self._sampler.proved.width
+            more = tally.samples * (min(4.0, rule.growth(tally, aim, excess)) - 1)
         return None
 
     def _excess(self, answer: Answer) -> float:
@@ -190,6 +194,9 @@ class Run:
 
     def _answer(self, tally: Tally, interval: tuple[float, float], status: Status) -> Answer:
         proved = self._sampler.proved
-        value = proved.at(max(0.0, tally.estimate / tally.samples)).clipped()
+        share = tally.estimate / tally.samples
+        if not self._sampler.hit_or_miss:  # such scores can stray past the proved bounds
+            share = min(1.0, max(0.0, share))
+        value = proved.at(share).clipped()
         bounds = Bounds(*(proved.at(end).clipped() for end in interval)).including(value)
         return Answer(value, bounds, status, tally.samples)

@@ -1,5 +1,7 @@
 """Cuts a problem down to the edges on some path between its ends: Jin's equivalent subgraph."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ugdb.graph.arrays import Arcs, Bytes, Floats, Graph, Ints, Problem, build_graph, ints
@@ -7,9 +9,17 @@ from ugdb.graph.checkpoints import checkpoint, watched_flag
 from ugdb.graph.coins import BEST_WORLD
 from ugdb.graph.distinct import distinct
 from ugdb.graph.heap import pop, push
-from ugdb.graph.jit import allocating_kernel, inline, kernel, stopped
+from ugdb.graph.jit import allocating_kernel, inline, kernel, outlined, stopped
 from ugdb.graph.scratch import Scratch, Side, new_stamp, scratch_for
 from ugdb.graph.search import UNLIMITED, arc_length, arcs_at, degree, node_is_up, start_side
+
+
+class _Guide(NamedTuple):
+    """The least length left to go: as `side` has it for nodes with the stamp, else `beyond`."""
+
+    side: Side
+    stamp: int
+    beyond: float
 
 
 def prune(problem: Problem) -> Problem:
@@ -26,7 +36,7 @@ def relevant_edges_nearby(problem: Problem, budget: int) -> Ints | None:
     """The edges that can matter, or None if each end leads to more than `budget` arcs."""
     scratch = scratch_for(problem.graph)
     size = min(budget, problem.graph.edge_count)
-    for oriented in (problem, reverse(problem)):
+    for oriented in (problem,) if problem.bounded else (problem, reverse(problem)):
         complete, edges = _edges_on_paths(oriented, scratch, budget, watched_flag(size))
         checkpoint(size)
         if complete:
@@ -77,15 +87,21 @@ def distances_to_targets(problem: Problem) -> Floats:
 
 @kernel
 def _sweep_back(problem: Problem, scratch: Scratch, stop: Bytes) -> int:
-    stamp = new_stamp(scratch)
-    return _sweep(
-        problem, problem.graph.backward, problem.targets, scratch.near, stamp, UNLIMITED, stop
-    )
+    everywhere, stamp = _Guide(scratch.far, -1, 0.0), new_stamp(scratch)
+    arcs, starts = problem.graph.backward, problem.targets
+    return _sweep(problem, arcs, starts, scratch.near, stamp, everywhere, UNLIMITED, stop)
 
 
-@inline
+@outlined
 def _sweep(
-    problem: Problem, arcs: Arcs, starts: Ints, side: Side, stamp: int, budget: int, stop: Bytes
+    problem: Problem,
+    arcs: Arcs,
+    starts: Ints,
+    side: Side,
+    stamp: int,
+    guide: _Guide,
+    budget: int,
+    stop: Bytes,
 ) -> int:
     """Queues the nodes in reach with their distances. Gives their count, or -1 past the budget."""
     size, count = start_side(problem.graph, BEST_WORLD, starts, side, stamp), 0
@@ -98,16 +114,16 @@ def _sweep(
             continue
         side.queue[count] = node
         count += 1
-        if problem.hops and distance + 1 > problem.limit:
-            continue
         budget -= degree(arcs, node)
         if budget < 0 or stopped(stop):
             return -1
         for arc in arcs_at(arcs, node):
             head, further = arcs.head[arc], distance + arc_length(problem, arcs, arc)
+            known = guide.side.mark[head] == guide.stamp
             if (
                 arcs.prob[arc] > 0
-                and further <= problem.limit
+                and further + (guide.side.distance[head] if known else guide.beyond)
+                <= problem.limit
                 and (side.mark[head] != stamp or further < side.distance[head])
                 and node_is_up(problem.graph, BEST_WORLD, head)
             ):
@@ -147,7 +163,14 @@ def _edges_on_paths(
     """Sweeps from the sources, then back from the targets inside what was reached."""
     graph, near, far = problem.graph, scratch.near, scratch.far
     arcs, stamp = graph.backward, new_stamp(scratch)
-    if _sweep(problem, graph.forward, problem.sources, near, stamp, budget, stop) < 0:
+    guide = _Guide(far, -1, 0.0)
+    if problem.limit < np.inf:  # two balls of half the radius are far smaller than one whole
+        half = problem.limit / 2
+        guide = _Guide(near, -1, half)
+        if _sweep(problem, arcs, problem.targets, far, stamp + 1, guide, budget, stop) < 0:
+            return False, np.empty(0, np.int32)
+        guide = _Guide(far, stamp + 1, half)
+    if _sweep(problem, graph.forward, problem.sources, near, stamp, guide, budget, stop) < 0:
         return False, np.empty(0, np.int32)
     # The forward heap has done its work, and has room for an entry per arc.
     edges, count = near.heap.items, 0

@@ -79,7 +79,7 @@ def _tossed(_: Any, key: Any, edges: Any, probs: Any, base: Any) -> Any:
 
 
 def _onward(_: Any, heads: Any, probs: Any, chances: Any, base: Any, wanted: Any, most: Any) -> Any:
-    outcome = numba.types.Tuple((numba.float64, numba.float64, numba.int64))
+    outcome = numba.types.UniTuple(numba.float64, 2)
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         head_array, prob_array, chance_array, start, lanes, most = arguments
@@ -107,8 +107,7 @@ def _onward(_: Any, heads: Any, probs: Any, chances: Any, base: Any, wanted: Any
             some = builder.fsub(builder.fadd(some, other), builder.fmul(some, other))
             total = builder.fadd(total, builder.shuffle_vector(total, total, turn))
         values = [builder.extract_element(vector, _I32(0)) for vector in (some, total)]
-        leading_on = _bits(builder, builder.fcmp_ordered(">", chance, zero))
-        return context.make_tuple(builder, outcome, [*values, leading_on])
+        return context.make_tuple(builder, outcome, values)
 
     return outcome(heads, probs, chances, numba.int64, numba.int64, numba.float64), generate
 
@@ -116,9 +115,8 @@ def _onward(_: Any, heads: Any, probs: Any, chances: Any, base: Any, wanted: Any
 tossed: Callable[[Any, Any, Any, int], int] = intrinsic(_tossed)
 """(key, edges, probs, base): a bit for each of eight arcs whose coin is up, as `uniform` has it."""
 
-onward_chances: Callable[..., tuple[float, float, int]] = intrinsic(_onward)
+onward_chances: Callable[..., tuple[float, float]] = intrinsic(_onward)
 """(heads, probs, chances, base, wanted, most): each arc's probability times its head's chance.
 
-Of the wanted products up to `most`, gives the chance that any comes off and their sum; then a bit
-for each arc whose head has a chance at all.
+Of the wanted products up to `most`, gives the chance that any comes off and their sum.
 """

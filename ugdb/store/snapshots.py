@@ -10,7 +10,7 @@ import numpy as np
 from ugdb.errors import DatabaseError, quoted
 from ugdb.graph import what_if
 from ugdb.graph.arrays import Arrays, Edges, Graph, Longs, build_graph, edge_list
-from ugdb.graph.validate import InvalidArrays, checked, checked_arcs
+from ugdb.graph.validate import InvalidArrays, checked
 from ugdb.store import derived, faults, rows
 from ugdb.store.catalog import StoredGraph
 
@@ -172,6 +172,8 @@ def load(stored: StoredGraph) -> Snapshot | None:
 
 
 def _assemble(arrays: Arrays, stored: StoredGraph) -> Snapshot:
+    from ugdb.graph.stored_arcs import checked_arcs  # brings in numba, which edits do without
+
     node_ids = checked(arrays, "node_ids", np.int64)
     nodes = len(node_ids)
     node_prob = checked(arrays, "node_prob", np.float64, nodes, (0, 1))

@@ -68,11 +68,7 @@ def spread(name: str, task: Task, control: Control) -> tuple[int, Answer]:
     sampler.tune(name == "bfs_sharing", control)
     answer = run_sampler(sampler, goal, control, "mc" if name == "auto" else name)
     sources = Chance.of(float(problem.graph.node_prob[problem.sources].sum()) / len(nodes))
-    known = Bounds(sources, ALWAYS)
-    value = answer.value and known.nearest(answer.value)
-    return len(nodes), Answer(
-        value, answer.bounds.within(known), answer.status, answer.samples, answer.method
-    )
+    return len(nodes), answer.within(Bounds(sources, ALWAYS))
 
 
 @dataclass

@@ -23,7 +23,8 @@ from ugdb.graph.prune import distances_to_targets, reverse
 from ugdb.graph.scratch import scratch_for
 
 FIRST_TREE_WORK = 12_000
-_MOST_TREE_WORK = 60_000_000
+_MOST_TREE_WORK = 20_000_000
+_BLOCK_WORK = 6_000_000
 _TREE_SHARE = 0.06
 _PROBE = Block(-(1 << 40), 128)
 _PATIENT, _HASTY = SEARCH_ARCS, 64
@@ -51,7 +52,7 @@ class Pincer(Sampler):
 
     def __post_init__(self) -> None:
         # Every block surveys the leaves again, which must stay a small part of its cost.
-        self.block_work = max(Sampler.block_work, 16 * self.tree_work)
+        self.block_work = max(_BLOCK_WORK, 3 * self.tree_work)
 
     def sums(self, seed: int, block: Block, stop: Bytes) -> Sums:
         problem = self.terrain.problem

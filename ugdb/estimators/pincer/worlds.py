@@ -167,8 +167,11 @@ def _search_near(
         scanned += 8 + degree(arcs, number)
         if scanned > patience:
             break
-        for start in range(arcs.first[np.uint64(number)], arcs.first[number + 1], WIDTH):
-            base, todo, some, total = _in_bulk(arcs, onward, key, number, start, allowance, spare)
+        start, end = arcs.first[np.uint64(number)] + 0, arcs.first[np.uint64(number + 1)] + 0
+        while start < end:
+            base, todo, start, some, total = _in_bulk(
+                arcs, onward, key, start, end, allowance, spare
+            )
             score, left, spare = score + left * some, left * (1 - some), spare - total
             while todo:
                 arc, todo = np.uint64(base + lowest_one(np.uint64(todo))), todo & todo - 1
@@ -198,21 +201,27 @@ def _search_near(
 
 @inline
 def _in_bulk(
-    arcs: Arcs, onward: Floats, key: Any, node: int, start: int, allowance: float, spare: float
-) -> tuple[int, int, float, float]:
-    """Deals with up to eight of a node's arcs at once, where their order makes no difference.
+    arcs: Arcs, onward: Floats, key: Any, start: int, end: int, allowance: float, spare: float
+) -> tuple[int, int, int, float, float]:
+    """Deals with up to eight of a node's arcs at once, as far as their order makes no difference.
 
-    Gives a first arc, a bit for each that still needs a look, what the others score, and its sum.
+    Gives a first arc, a bit for each that still needs a look, the arc to go on from, and then what
+    the others score and its sum.
     """
-    end = arcs.first[np.uint64(node) + np.uint64(1)] + 0
     if len(arcs.head) < WIDTH:
-        return start, (1 << end - start) - 1, 0.0, 0.0
+        return start, (1 << end - start) - 1, end, 0.0, 0.0
     base, wanted = window(arcs, start, end)
     up = tossed(key, arcs.edge, arcs.prob, base) & wanted
-    some, total, leading_on = onward_chances(arcs.head, arcs.prob, onward, base, wanted, allowance)
-    if up & leading_on or total > spare:
-        return base, up | wanted & leading_on, 0.0, 0.0
-    return base, up, some, total
+    after, rest = base + WIDTH, up
+    while rest:  # an arc that is up and leads on changes what later ones may score
+        lane, rest = lowest_one(np.uint64(rest)), rest & rest - 1
+        if onward[np.uint64(arcs.head[np.uint64(base + lane)])] > 0:
+            wanted, up, after = wanted & (1 << lane) - 1, up & (2 << lane) - 1, base + lane + 1
+            break
+    some, total = onward_chances(arcs.head, arcs.prob, onward, base, wanted, allowance)
+    if total > spare:
+        return base, up | wanted, after, 0.0, 0.0
+    return base, up, after, some, total
 
 
 @inline
