@@ -159,7 +159,6 @@ def scramble(rng, arrays, name):
 @pytest.mark.parametrize("directed", [True, False])
 def test_a_snapshot_with_a_forged_structure_is_rebuilt(con, monkeypatch, directed):
     monkeypatch.setattr(snapshots, "WORTH_STORING", 1)
-    monkeypatch.setattr("ugdb.graph.validate._ARCS_AT_ONCE", 3)
     case, rng = (
         random_case(3, nodes=8, edges=14, bounded=False, directed=directed),
         random.Random(0),

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ugdb.language.parser import build_parser, parse
-from ugdb.language.script import is_complete, quote, split
+from ugdb.language.script import quote, split
+from ugdb.shell.repl import _is_ready
 
 
 def test_the_grammar_has_no_conflicts(monkeypatch):
@@ -56,5 +57,5 @@ def test_any_name_can_be_quoted(name):
         ("USE g; /*", False),
     ],
 )
-def test_is_complete(text, complete):
-    assert is_complete(text) is complete
+def test_enter_runs_only_finished_statements(text, complete):
+    assert _is_ready(text) is complete

@@ -8,7 +8,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from ugdb.errors import Error, InterfaceError, NotSupportedError, OperationalError
+from ugdb.errors import Error, InterfaceError, OperationalError
 from ugdb.executor import edits
 from ugdb.executor.context import Context
 from ugdb.executor.handlers import HANDLERS, ROW_EDITS
@@ -62,8 +62,6 @@ class Session:
             try:
                 tree, wanted = parse(source.text, context.check_interrupt)
                 folder = source.path.parent if source.path else _WORKING_DIRECTORY
-                if type(tree) not in HANDLERS:
-                    raise NotSupportedError("this statement is not supported")
                 if isinstance(tree, _READS):
                     self._db.abort_when_interrupted(True)
                 return HANDLERS[type(tree)](

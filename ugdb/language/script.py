@@ -77,12 +77,6 @@ def split(script: str, path: Path | None = None) -> Iterator[Source]:
         start = end + 1
 
 
-def is_complete(script: str) -> bool:
-    """Whether every statement in the text has its closing semicolon."""
-    after_last = max(_semicolons(script), default=-1) + 1
-    return _skip_blank(script, after_last, len(script)) == len(script)
-
-
 def quote(name: str) -> str:
     """A name as a statement would write it."""
     return "'" + name.replace("'", "''") + "'"

@@ -17,13 +17,14 @@ def address_of(path: str, read_only: bool) -> str:
     try:
         file = Path(path).absolute()
         address = file.as_uri()
-        if file.is_file():
+        if not file.exists():  # asked first, since another connection may be creating it
+            if read_only:
+                raise OperationalError(f"cannot open {quoted(path)}: there is no such file")
+        elif file.is_file():
             _refuse_untouched(file, path)
-        elif file.exists():
+        else:
             kind = "a folder" if file.is_dir() else "not a regular file"
             raise OperationalError(f"cannot open {quoted(path)}: it is {kind}")
-        elif read_only:
-            raise OperationalError(f"cannot open {quoted(path)}: there is no such file")
     except (OSError, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or "that is not a valid path"
         raise OperationalError(f"cannot open {quoted(path)}: {cause}") from None
