@@ -30,6 +30,7 @@ _WORK_PER_STATE = 12
 _WORK_PER_SPLIT = 30
 _WORK_PER_REDUCED_ARC = 1500
 _WORK_PER_ROOT_LINK = 300
+_WORK_PER_RARE_ARC = 6000
 _ALWAYS_WORTH_A_PROOF = 400_000
 _TREE_BEFORE_CHOOSING = 600_000
 _PATIENCE_FOR_A_PROOF = 150_000_000
@@ -208,9 +209,8 @@ def _rare_sampler(first: pincer.Pincer, goal: Goal, control: Control) -> Sampler
     if min(guess.up, guess.down - factor.down) > 0.02 * factor.up:
         return None
     problem = first.terrain.problem
-    if problem.graph.edge_count * _WORK_PER_REDUCED_ARC > 10 * min(
-        first.expected_work, 10 * goal.work_budget
-    ):
+    worth = min(first.expected_work, 10 * goal.work_budget)
+    if problem.graph.edge_count * _WORK_PER_RARE_ARC > worth:
         return None
     find = rare.rare_success if guess.up < factor.up / 2 else rare.rare_failure
     found = find(plain(problem), goal.seed, control)
