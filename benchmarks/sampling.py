@@ -30,18 +30,14 @@ def per_sample(bench: Bench, workload: Workload) -> tuple[str, ...]:
 
 
 def two_threads(workload: Workload) -> tuple[str, ...]:
-    query, pair = "RELIABILITY ? TO ? USING mc SAMPLES ?", workload.pair_list()[0]
-    runs = []
-    for threads in (1, 2):
-        with workload.connect(threads) as con:
-            con.execute(query, (*pair, 1000))
-            took, cursor = timed(con.execute, query, (*pair, SAMPLES[workload.name][2]))
-            runs.append((took, cursor.fetchone()))
-    (one, row), (two, same) = runs
-    return (
-        workload.name,
-        seconds(one),
-        seconds(two),
-        times(one / two),
-        "yes" if row == same else "NO",
-    )
+    """The median of five rounds, in each of which one thread and two take turns."""
+    query = "RELIABILITY ? TO ? USING mc SAMPLES ?"
+    values = (*workload.pair_list()[0], SAMPLES[workload.name][2])
+    with workload.connect(1) as single, workload.connect(2) as double:
+        rows = [con.execute(query, values).fetchone() for con in (single, double)]
+        rounds = [
+            [timed(con.execute, query, values)[0] for con in (single, double)] for _ in range(5)
+        ]
+    one, two = sorted(rounds, key=lambda pair: pair[0] / pair[1])[2]
+    same = "yes" if rows[0] == rows[1] else "NO"
+    return workload.name, seconds(one), seconds(two), times(one / two), same
