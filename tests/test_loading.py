@@ -348,7 +348,7 @@ PAIRS = "Köln,New York\n007,Köln\n"
     [
         PAIRS.encode("utf-16"),
         PAIRS.encode("cp1252"),
-        gzip.compress(PAIRS.encode()),
+        gzip.compress(PAIRS.encode(), mtime=0),  # The bytes are the id that workers must share.
         ("Pairs to try\n\nSource ; TARGET;\r\n" + PAIRS.replace(",", " ; ")).encode(),
         "# to\tfrom\nNew York\tKöln\n\nKöln\t007\t\t".encode(),
         "note,target,source\nx,New York,Köln\n,Köln,007\n".encode(),
